@@ -1,0 +1,24 @@
+namespace Microsoft.ML.DiffQec;
+
+/// <summary>Decodes the shots of one experiment on one thread. It owns its scratch memory and allocates nothing for each shot.</summary>
+internal interface IShotDecoder : IDisposable
+{
+    /// <summary>Decodes any number of shots into the first rows of <paramref name="results"/>. A shot's result depends on that shot alone.</summary>
+    /// <param name="syndromes">Packed detection events: [shot, byte].</param>
+    /// <param name="count">The number of shots.</param>
+    /// <param name="results">Receives the results.</param>
+    void Decode(ReadOnlySpan<byte> syndromes, int count, DecodedBatch results);
+}
+
+/// <summary>What the threads that decode one experiment share. It is safe to use from all of them.</summary>
+internal interface IDecoderFactory
+{
+    int DetectorCount { get; }
+
+    int ObservableCount { get; }
+
+    /// <summary>How many shots to pass at once: enough to reach full speed, and some milliseconds of work.</summary>
+    int BatchSize { get; }
+
+    IShotDecoder CreateDecoder();
+}

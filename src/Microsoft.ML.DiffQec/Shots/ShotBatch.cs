@@ -1,0 +1,28 @@
+namespace Microsoft.ML.DiffQec;
+
+/// <summary>A reusable buffer of shots. Each syndrome and each label is packed into whole bytes, with zero padding.</summary>
+internal sealed class ShotBatch(int detectorCount, int observableCount, int capacity)
+{
+    public int DetectorCount { get; } = detectorCount;
+
+    public int ObservableCount { get; } = observableCount;
+
+    public int Capacity { get; } = capacity;
+
+    /// <summary>How many shots the buffer holds now.</summary>
+    public int Count { get; set; }
+
+    public int SyndromeBytes { get; } = Bits.ByteCount(detectorCount);
+
+    public int LabelBytes { get; } = Bits.ByteCount(observableCount);
+
+    /// <summary>[shot, byte]</summary>
+    public byte[] Syndromes { get; } = new byte[checked(capacity * Bits.ByteCount(detectorCount))];
+
+    /// <summary>[shot, byte]</summary>
+    public byte[] Labels { get; } = new byte[checked(capacity * Bits.ByteCount(observableCount))];
+
+    public Span<byte> Syndrome(int shot) => Syndromes.AsSpan(shot * SyndromeBytes, SyndromeBytes);
+
+    public Span<byte> Label(int shot) => Labels.AsSpan(shot * LabelBytes, LabelBytes);
+}
