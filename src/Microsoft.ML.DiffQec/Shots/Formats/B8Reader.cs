@@ -1,0 +1,37 @@
+namespace Microsoft.ML.DiffQec;
+
+/// <summary>Reads the b8 format, which is our own packing, straight into the caller's memory.</summary>
+internal sealed class B8Reader(Stream stream, string name) : RecordReader(name)
+{
+    private long _offset;
+
+    public override int Read(RecordLayout layout, Span<byte> records, int count)
+    {
+        int size = layout.Bytes;
+        if (size == 0)
+        {
+            return ReadNothing(stream, layout);
+        }
+
+        int length = stream.ReadAtLeast(records[..(count * size)], count * size, throwOnEndOfStream: false);
+        if (length % size != 0)
+        {
+            throw ErrorAtByte(
+                _offset + length - (length % size),
+                $"expected a b8 record of {size} bytes for {layout}, but the file ends after {length % size} of them. {layout.Advice}");
+        }
+
+        // The format has no header, so a one-bit in the padding is the only sign that the width is wrong.
+        int lastBits = layout.Width % 8;
+        for (int last = size - 1; lastBits != 0 && last < length; last += size)
+        {
+            if (records[last] >> lastBits != 0)
+            {
+                throw ErrorAtByte(_offset + last, $"expected a b8 record of {layout}, but a bit beyond those is set. {layout.Advice}");
+            }
+        }
+
+        _offset += length;
+        return length / size;
+    }
+}
