@@ -1,0 +1,38 @@
+namespace Microsoft.ML.DiffQec;
+
+/// <summary>A vector of floats whose lanes never mix, so that one kernel serves every vector width. No operand may be NaN.</summary>
+internal interface ILanes<T>
+    where T : unmanaged, ILanes<T>
+{
+    static abstract int Count { get; }
+
+    static abstract T operator +(T left, T right);
+
+    static abstract T operator -(T left, T right);
+
+    static abstract T operator *(T left, T right);
+
+    static abstract T operator /(T left, T right);
+
+    /// <summary>The exclusive-or of the bits, which multiplies the signs.</summary>
+    static abstract T operator ^(T left, T right);
+
+    static abstract T All(float value);
+
+    static abstract T MultiplyAdd(T left, T right, T addend);
+
+    static abstract T Min(T left, T right);
+
+    static abstract T Max(T left, T right);
+
+    static abstract T Log(T value);
+
+    /// <summary><paramref name="negative"/> where the sign bit of <paramref name="sign"/> is set, else <paramref name="positive"/>.</summary>
+    static abstract T BySign(T sign, T negative, T positive);
+
+    /// <summary>A positive float's bits, read as a number: 2^23 (127 + log2 value), joined by straight lines between powers of two.</summary>
+    static abstract T RoughLog(T value);
+
+    /// <summary>The inverse of <see cref="RoughLog"/>.</summary>
+    static abstract T RoughExp(T value);
+}

@@ -1,0 +1,168 @@
+using System.Runtime.CompilerServices;
+
+namespace Microsoft.ML.DiffQec;
+
+/// <summary>
+/// The sum-product rule on a <see cref="TannerGraph"/>, with an independent problem in each lane. Beliefs and messages are odds,
+/// so a sweep takes no logarithm. A parity is carried as its likelier value, in a sign bit, and its doubt, the chance of the other
+/// value: the usual product of tanh values would round every doubt below 1e-7 to nothing.
+/// </summary>
+/// <remarks>It lives in the thread's <see cref="LaneMemory"/>, so a thread has one at a time.</remarks>
+internal readonly unsafe ref struct SumProduct<T>
+    where T : unmanaged, ILanes<T>
+{
+    /// <summary>No detector is trusted beyond this. It bounds the messages, and gives a meaning to a syndrome that nothing explains.</summary>
+    private const float LeastDoubt = 1e-9f;
+
+    /// <summary>With the bound on messages, this keeps every doubt a normal number.</summary>
+    private const float LeastOdds = 1e-27f;
+
+    /// <summary>Bounds the log-odds of outputs by 30.</summary>
+    private const float LeastOutputDoubt = 9.36e-14f;
+
+    private const float RoughLogOfOne = 127 << 23;
+    private const int SweepsInFlight = 8;
+
+    private readonly TannerGraph _graph;
+    private readonly T* _messages;
+    private readonly T* _doubts;
+
+    public SumProduct(TannerGraph graph)
+    {
+        _graph = graph;
+        long vectors = (long)graph.DetectorCount + graph.VariableCount + (2L * graph.LargestDegree) + graph.Starts[^1];
+        Syndrome = (T*)LaneMemory.Reserve(vectors * T.Count);
+        Odds = Syndrome + graph.DetectorCount;
+        _doubts = Odds + graph.VariableCount;
+        _messages = _doubts + (2 * graph.LargestDegree);
+    }
+
+    /// <summary>The chance that each detector fired, for the caller to fill: [detector].</summary>
+    public T* Syndrome { get; }
+
+    /// <summary>The priors before <see cref="Run"/>, and the posteriors after it: [variable].</summary>
+    public T* Odds { get; }
+
+    public void LoadPriors(float[] priors)
+    {
+        for (int variable = 0; variable < priors.Length; variable++)
+        {
+            Odds[variable] = T.All(priors[variable]);
+        }
+    }
+
+    /// <summary>
+    /// Updates the detectors in order, <paramref name="sweeps"/> times. Each sweep follows the one before as closely as it can
+    /// without changing the result, so a long experiment passes through the cache once and not once a sweep.
+    /// </summary>
+    public void Run(int sweeps, float damping)
+    {
+        int[] lastNeighbours = _graph.LastNeighbours;
+        Span<int> next = stackalloc int[SweepsInFlight];
+        for (int done = 0; done < sweeps; done += SweepsInFlight)
+        {
+            int inFlight = Math.Min(SweepsInFlight, sweeps - done);
+            next.Clear();
+            while (next[0] < lastNeighbours.Length)
+            {
+                Update(next[0]++, damping, isFirst: done == 0);
+                for (int sweep = 1; sweep < inFlight; sweep++)
+                {
+                    while (next[sweep] < lastNeighbours.Length && lastNeighbours[next[sweep]] < next[sweep - 1])
+                    {
+                        Update(next[sweep]++, damping, isFirst: false);
+                    }
+                }
+            }
+        }
+    }
+
+    /// <summary>Writes the log-odds that each of some outputs is toggled, taking the variables to be independent.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void ReadOutputs(BeliefGraph outputs, int firstOutput, Span<T> logOdds)
+    {
+        T one = T.All(1);
+        T* allOdds = Odds;
+        int[] starts = outputs.OutputStarts;
+        BeliefGraph.OutputShare[] shares = outputs.OutputShares;
+        for (int index = 0; index < logOdds.Length; index++)
+        {
+            T doubt = T.All(LeastOutputDoubt);
+            T sign = one;
+            for (int at = starts[firstOutput + index], end = starts[firstOutput + index + 1]; at < end; at++)
+            {
+                ref BeliefGraph.OutputShare share = ref shares[at];
+                T odds = allOdds[share.Variable];
+                T toggles = T.MultiplyAdd(odds, T.All(share.TogglesIfOn), T.All(share.TogglesIfOff));
+                T keeps = T.MultiplyAdd(odds, T.All(share.KeepsIfOn), T.All(share.KeepsIfOff));
+                doubt = Either(doubt, T.Min(toggles, keeps) / (toggles + keeps));
+                sign ^= keeps - toggles;
+            }
+
+            logOdds[index] = T.BySign(sign, one - doubt, doubt) / T.BySign(sign, doubt, one - doubt);
+        }
+
+        foreach (ref T odds in logOdds)
+        {
+            odds = T.Log(odds);
+        }
+    }
+
+    /// <summary>The chance that just one of two independent events happens.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static T Either(T first, T second) => T.MultiplyAdd(first, T.MultiplyAdd(second, T.All(-2), T.All(1)), second);
+
+    /// <summary>Renews the messages from one detector, and the odds of its variables.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private void Update(int detector, float damping, bool isFirst)
+    {
+        ReadOnlySpan<int> variables = _graph.Variables(detector);
+        T* messages = _messages + _graph.Starts[detector];
+        T* allOdds = Odds;
+        T* doubts = _doubts;
+        T one = T.All(1);
+        if (isFirst)
+        {
+            for (int slot = 0; slot < variables.Length; slot++)
+            {
+                messages[slot] = one;
+            }
+        }
+
+        // Without this detector a variable has the odds (odds / message). Going up, gather the parity of all before each slot.
+        T fired = Syndrome[detector];
+        T sign = T.All(0.5f) - fired;
+        T before = T.Max(T.Min(fired, one - fired), T.All(LeastDoubt));
+        for (int slot = 0; slot < variables.Length; slot++, doubts += 2)
+        {
+            T odds = allOdds[variables[slot]];
+            T message = messages[slot];
+            T doubt = T.Min(odds, message) / (odds + message);
+            sign ^= message - odds;
+            doubts[0] = doubt;
+            doubts[1] = before;
+            before = Either(before, doubt);
+        }
+
+        // Going down, join it with the parity of all after the slot. Damping raises the message's change to the power 1 - damping.
+        T after = T.All(0);
+        T power = T.All(1 - damping);
+        T offset = T.All(damping * RoughLogOfOne);
+        T least = T.All(LeastOdds);
+        T most = T.All(1 / LeastOdds);
+        for (int slot = variables.Length - 1; slot >= 0; slot--)
+        {
+            doubts -= 2;
+            T* place = allOdds + variables[slot];
+            T odds = *place;
+            T message = messages[slot];
+            T doubt = Either(after, doubts[1]);
+            after = Either(after, doubts[0]);
+            T on = T.BySign(sign ^ (message - odds), one - doubt, doubt);
+            T off = T.BySign(sign ^ (message - odds), doubt, one - doubt);
+            T change = T.RoughExp(T.MultiplyAdd(T.RoughLog(on / (off * message)), power, offset));
+            messages[slot] = message * change;
+            *place = T.Min(T.Max(odds * change, least), most);
+        }
+    }
+}
