@@ -1,0 +1,42 @@
+namespace Microsoft.ML.DiffQec;
+
+/// <summary>One direction of an edge.</summary>
+internal readonly record struct FloodArc(int To, int Edge);
+
+/// <summary>The adjacency lists that regions spread over. Nodes from <see cref="FirstBoundary"/> on are boundaries.</summary>
+internal sealed class FloodGraph
+{
+    /// <param name="ends">The two nodes of each edge.</param>
+    /// <param name="firstBoundary">The number of nodes that are not boundaries.</param>
+    /// <param name="boundaryCount">The number of nodes that are.</param>
+    public FloodGraph(IndexLists ends, int firstBoundary, int boundaryCount)
+    {
+        FirstBoundary = firstBoundary;
+        NodeCount = firstBoundary + boundaryCount;
+        EdgeCount = ends.Count;
+        IndexLists edgesOfNodes = ends.Transpose(NodeCount);
+        ArcStarts = edgesOfNodes.Starts;
+        Arcs = new FloodArc[edgesOfNodes.Items.Length];
+        for (int node = 0; node < NodeCount; node++)
+        {
+            for (int arc = ArcStarts[node]; arc < ArcStarts[node + 1]; arc++)
+            {
+                int edge = edgesOfNodes.Items[arc];
+                Arcs[arc] = new FloodArc(ends[edge][0] ^ ends[edge][1] ^ node, edge);
+            }
+        }
+    }
+
+    public int FirstBoundary { get; }
+
+    public int NodeCount { get; }
+
+    public int EdgeCount { get; }
+
+    /// <summary>The arcs that leave node <c>i</c> are <c>Arcs[ArcStarts[i]..ArcStarts[i + 1]]</c>.</summary>
+    public int[] ArcStarts { get; }
+
+    public FloodArc[] Arcs { get; }
+
+    public ReadOnlySpan<FloodArc> ArcsOf(int node) => Arcs.AsSpan(ArcStarts[node]..ArcStarts[node + 1]);
+}

@@ -1,0 +1,58 @@
+namespace Microsoft.ML.DiffQec;
+
+/// <summary>Decodes by minimum-weight matching, on one thread. The weights are ln((1 - p) / p) until others are set.</summary>
+internal sealed class MatchingDecoder : IShotDecoder
+{
+    /// <summary>The size of the log-odds where there is no gap to report. It carries the prediction's sign and nothing more.</summary>
+    public const float NominalLogOdds = 3;
+
+    private readonly int _syndromeBytes;
+    private readonly EdgeMatcher _matcher;
+    private readonly GapMatcher? _gapMatcher;
+
+    /// <param name="graph">The graph.</param>
+    /// <param name="withGaps">Whether the log-odds are the gaps between logical classes, where the graph has them.</param>
+    public MatchingDecoder(MatchingGraph graph, bool withGaps)
+    {
+        _syndromeBytes = Bits.ByteCount(graph.DetectorCount);
+        _gapMatcher = withGaps && graph.HasExactGaps ? new GapMatcher(graph) : null;
+        _matcher = _gapMatcher?.Matcher ?? new EdgeMatcher(graph);
+    }
+
+    /// <summary>Sets one weight for each of the graph's relevant edges, for all later shots.</summary>
+    public void SetWeights(ReadOnlySpan<float> weights) => _matcher.SetWeights(weights);
+
+    public void Decode(ReadOnlySpan<byte> syndromes, int count, DecodedBatch results)
+    {
+        for (int shot = 0; shot < count; shot++)
+        {
+            DecodeShot(syndromes.Slice(shot * _syndromeBytes, _syndromeBytes), results, shot);
+        }
+    }
+
+    /// <summary>Decodes one syndrome into row <paramref name="shot"/> of <paramref name="results"/>.</summary>
+    public void DecodeShot(ReadOnlySpan<byte> syndrome, DecodedBatch results, int shot)
+    {
+        Span<float> logOdds = results.LogOdds(shot);
+        if (_gapMatcher is not null)
+        {
+            _gapMatcher.Solve(syndrome, logOdds);
+        }
+        else
+        {
+            Span<byte> flips = results.Flips(shot);
+            _matcher.Solve(syndrome);
+            _matcher.GetFlips(flips);
+            for (int observable = 0; observable < logOdds.Length; observable++)
+            {
+                logOdds[observable] = Bits.Get(flips, observable) ? NominalLogOdds : -NominalLogOdds;
+            }
+        }
+
+        results.DecideEachObservable(shot);
+    }
+
+    public void Dispose()
+    {
+    }
+}
