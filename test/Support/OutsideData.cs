@@ -13,15 +13,3 @@ internal static class OutsideData
     public static string Sycamore(int distance, int rounds, string file) =>
         Path("sycamore", $"surface_code_bX_d{distance}_r{rounds:00}_center_{distance}_5", file);
 }
-
-/// <summary>A fact that is skipped without <see cref="OutsideData"/>.</summary>
-internal sealed class DataFactAttribute : FactAttribute
-{
-    public DataFactAttribute() => Skip = OutsideData.SkipReason;
-}
-
-/// <summary>A theory that is skipped without <see cref="OutsideData"/>.</summary>
-internal sealed class DataTheoryAttribute : TheoryAttribute
-{
-    public DataTheoryAttribute() => Skip = OutsideData.SkipReason;
-}

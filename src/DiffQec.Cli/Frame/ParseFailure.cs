@@ -1,0 +1,32 @@
+using System.CommandLine;
+
+namespace DiffQec.Cli;
+
+/// <summary>Turns the parser's errors, of which one slip can cause several, into one message.</summary>
+internal static class ParseFailure
+{
+    public static string Describe(ParseResult parsed)
+    {
+        Command command = parsed.CommandResult.Command;
+        string? stray = parsed.UnmatchedTokens.Count > 0 ? parsed.UnmatchedTokens[0] : null;
+        if (command is not Verb)
+        {
+            string verbs = string.Join(", ", command.Subcommands.Select(verb => verb.Name));
+            return $"Expected a verb{(stray is null ? "" : $" but got '{stray}'")}. The verbs are {verbs}.";
+        }
+
+        string cause = stray is null || !stray.StartsWith('-') ? parsed.Errors[0].Message : UnknownFlag(command, stray.Split('=')[0]);
+        return $"{cause} See 'diffqec {command.Name} --help'.";
+    }
+
+    private static string UnknownFlag(Command verb, string flag)
+    {
+        string letters = Letters(flag);
+        Option? meant = verb.Options
+            .Where(option => letters.Length > 0 && Letters(option.Name).StartsWith(letters, StringComparison.OrdinalIgnoreCase))
+            .MinBy(option => option.Name.Length);
+        return $"{verb.Name} has no flag {flag}.{(meant is null ? "" : $" Did you mean {meant.Name}?")}";
+    }
+
+    private static string Letters(string flag) => string.Concat(flag.Where(char.IsLetterOrDigit));
+}

@@ -1,0 +1,35 @@
+using System.CommandLine;
+using System.Text.Json;
+
+namespace DiffQec.Cli;
+
+/// <summary>A flag that takes a member of an enum, spelled in snake case unless told otherwise. It is null when absent.</summary>
+internal class ChoiceOption<T> : Option<T?>
+    where T : struct, Enum
+{
+    private readonly Func<T, string> _spell;
+
+    public ChoiceOption(string name, string description, Func<T, string>? spell = null)
+        : base(name)
+    {
+        _spell = spell ?? (choice => JsonNamingPolicy.SnakeCaseLower.ConvertName(choice.ToString()));
+        string[] spellings = [.. Enum.GetValues<T>().Select(_spell)];
+        Description = $"{description} One of {string.Join(", ", spellings)}.";
+        HelpName = "NAME";
+        CustomParser = result =>
+        {
+            T? choice = Find(result.Tokens[0].Value);
+            if (choice is null)
+            {
+                result.AddError($"{name} expects one of {string.Join(", ", spellings)} but got '{result.Tokens[0].Value}'.");
+            }
+
+            return choice;
+        };
+    }
+
+    public string Spell(T choice) => _spell(choice);
+
+    private T? Find(string spelling) =>
+        Enum.GetValues<T>().Cast<T?>().FirstOrDefault(choice => _spell(choice!.Value).Equals(spelling, StringComparison.OrdinalIgnoreCase));
+}

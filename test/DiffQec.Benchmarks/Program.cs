@@ -1,0 +1,8 @@
+using System.CommandLine;
+using DiffQec.Benchmarks;
+
+var root = new RootCommand("Measures speed and memory, beside the peers that are on PATH.")
+{
+    new KernelsBenchmark(),
+};
+return root.Parse(args).Invoke();
