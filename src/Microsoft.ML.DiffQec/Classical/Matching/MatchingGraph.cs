@@ -63,7 +63,7 @@ internal sealed class MatchingGraph
     /// <summary>The detectors of those components, packed.</summary>
     public byte[] RelevantDetectors { get; }
 
-    /// <summary>None, one or two for each edge, ascending.</summary>
+    /// <summary>None, one or two for each edge, ascending. The relevant edges are sorted by these lists, and so are the rest.</summary>
     public IndexLists EdgeDetectors { get; }
 
     public IndexLists EdgeObservables { get; }
