@@ -60,7 +60,7 @@ internal sealed class ErrorModelParser(Stream stream, string name)
         }
 
         ReadOnlySpan<byte> instruction = scanner.ReadName();
-        scanner.SkipTag();
+        scanner.ReadTag();
         Span<double> arguments = scanner.ReadArguments(_arguments);
         if (Ascii.EqualsIgnoreCase(instruction, "error"u8))
         {

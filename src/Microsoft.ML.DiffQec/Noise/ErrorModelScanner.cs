@@ -38,14 +38,8 @@ internal ref struct ErrorModelScanner(ReadOnlySpan<byte> line, LineReader lines)
         return length > 0 ? Take(length) : throw lines.Error($"expected an instruction, but got {TextInput.Quote(_rest)}.");
     }
 
-    /// <summary>Passes over a tag. A tag writes ] as an escape, so the first one ends it.</summary>
-    public void SkipTag()
-    {
-        if (TrySkip('['))
-        {
-            ReadThrough(']', "tag");
-        }
-    }
+    /// <summary>Gives the tag, still escaped, or nothing. A tag writes ] as an escape, so the first one ends it.</summary>
+    public ReadOnlySpan<byte> ReadTag() => TrySkip('[') ? ReadThrough(']', "tag") : default;
 
     public Span<double> ReadArguments(Span<double> buffer)
     {

@@ -1,0 +1,227 @@
+namespace Microsoft.ML.DiffQec;
+
+/// <summary>Finds what every fault of a circuit flips, in one pass from the last instruction to the first.</summary>
+internal sealed class CircuitAnalyzer
+{
+    private readonly StimCircuit _circuit;
+    private readonly SymptomCombiner _combiner;
+    private readonly SymptomTracker _tracker;
+    private readonly FaultCollector _faults;
+    private readonly int[][] _generators = new int[4][];
+
+    /// <summary>The ELSE_CORRELATED_ERROR lines that wait for their E, the earliest on top.</summary>
+    private readonly Stack<CircuitInstruction> _alternatives = [];
+    private int _detectorsLeft;
+
+    private CircuitAnalyzer(StimCircuit circuit, bool tracksQubits)
+    {
+        _circuit = circuit;
+        _combiner = new SymptomCombiner(circuit.Name);
+        _tracker = new SymptomTracker(_combiner);
+        _faults = new FaultCollector(_combiner, tracksQubits);
+        _detectorsLeft = circuit.DetectorCount;
+    }
+
+    public static FaultCollector CollectFaults(StimCircuit circuit, bool tracksQubits = false)
+    {
+        CircuitAnalyzer analyzer = new(circuit, tracksQubits);
+        foreach (CircuitInstruction instruction in CircuitInstruction.Unroll(circuit.Instructions, backwards: true))
+        {
+            analyzer.Pass(instruction);
+        }
+
+        analyzer.PassStart();
+        return analyzer._faults;
+    }
+
+    private void Pass(CircuitInstruction instruction)
+    {
+        GateKind kind = instruction.Gate.Kind;
+        if (kind is not (GateKind.CorrelatedError or GateKind.ElseCorrelatedError))
+        {
+            RequireNoAlternatives();
+        }
+
+        _combiner.Line = instruction.Line;
+        switch (kind)
+        {
+            case GateKind.PauliError or GateKind.Depolarize or GateKind.PauliChannel or GateKind.HeraldedErase or GateKind.HeraldedChannel:
+                PassChannel(instruction);
+                break;
+            case GateKind.CorrelatedError or GateKind.ElseCorrelatedError:
+                PassCorrelatedError(instruction);
+                break;
+            case GateKind.Detector:
+                Watch(instruction.Targets, --_detectorsLeft);
+                break;
+            case GateKind.Observable:
+                Watch(instruction.Targets, Symptoms.FirstObservable + (int)instruction.Arguments[0]);
+                break;
+            case GateKind.IdentityError or GateKind.QubitCoordinates or GateKind.ShiftCoordinates or GateKind.Tick:
+                break;
+            default:
+                PassOperations(instruction);
+                break;
+        }
+    }
+
+    private void PassStart()
+    {
+        RequireNoAlternatives();
+        foreach (int qubit in _tracker.Qubits)
+        {
+            if (_tracker.Of(qubit, Pauli.Z) is [int symptom, ..])
+            {
+                throw NotDeterministic(symptom, $"the state |0> in which qubit {qubit} starts");
+            }
+        }
+    }
+
+    private void PassOperations(CircuitInstruction instruction)
+    {
+        CircuitTarget[] targets = instruction.Targets;
+        for (int end = targets.Length, start; end > 0; end = start)
+        {
+            start = end - instruction.Gate.Width;
+            while (targets[start].Joined)
+            {
+                start--;
+            }
+
+            PassOperation(instruction, targets.AsSpan(start..end));
+        }
+    }
+
+    private void PassOperation(CircuitInstruction instruction, ReadOnlySpan<CircuitTarget> targets)
+    {
+        CircuitGate gate = instruction.Gate;
+        switch (gate.Kind)
+        {
+            case GateKind.Clifford when targets[0].IsClassical:
+                PassFeedback(targets[0], targets[1], gate.SecondBasis);
+                break;
+            case GateKind.Clifford when targets[^1].IsClassical:
+                PassFeedback(targets[1], targets[0], gate.Basis);
+                break;
+            case GateKind.Clifford:
+                _tracker.PassClifford(gate, targets);
+                break;
+            case GateKind.PauliRotation:
+                // A fault that anticommutes with the axis comes out multiplied by it.
+                _tracker.Watch(targets, Pauli.I, _tracker.Of(targets, Pauli.I));
+                break;
+            case GateKind.Pad:
+                PassMeasurement(instruction, []);
+                break;
+            default:
+                PassCollapse(instruction, targets);
+                break;
+        }
+    }
+
+    /// <summary>A wrong result applies the Pauli wrongly. A sweep bit is never wrong.</summary>
+    private void PassFeedback(CircuitTarget control, CircuitTarget target, Pauli applied)
+    {
+        if (control.Kind == TargetKinds.Record && !target.IsClassical)
+        {
+            _tracker.WatchResult(control.Value, _tracker.Of(target.Value, applied));
+        }
+    }
+
+    private void PassCollapse(CircuitInstruction instruction, ReadOnlySpan<CircuitTarget> product)
+    {
+        // Right after it is measured or prepared, applying an operator changes nothing. Whatever it seems to flip is random.
+        CircuitGate gate = instruction.Gate;
+        if (_tracker.Of(product, gate.Basis) is [int symptom, ..])
+        {
+            throw NotDeterministic(symptom, $"{gate.Name} on qubit {product[0].Value} at line {instruction.Line}");
+        }
+
+        if (gate.Kind is GateKind.Reset or GateKind.MeasureReset)
+        {
+            _tracker.PassReset(product[0].Value);
+        }
+
+        if (gate.Measures)
+        {
+            PassMeasurement(instruction, product);
+        }
+    }
+
+    private void PassMeasurement(CircuitInstruction instruction, ReadOnlySpan<CircuitTarget> product)
+    {
+        int[] symptoms = _tracker.PassResult();
+        _faults.AddFault(instruction.Arguments is [double flip] ? flip : 0, symptoms, product);
+        _tracker.Watch(product, instruction.Gate.Basis, symptoms);
+    }
+
+    private void PassChannel(CircuitInstruction instruction)
+    {
+        CircuitGate gate = instruction.Gate;
+        if (gate.Kind == GateKind.Depolarize && instruction.Arguments[0] > PauliChannel.FullDepolarization(gate.Width))
+        {
+            throw _combiner.Error($"{gate.Name} has an error model up to {PauliChannel.FullDepolarization(gate.Width)}, which mixes fully, but has {instruction.Arguments[0]}.");
+        }
+
+        PauliChannel channel = PauliChannel.Of(gate, instruction.Arguments);
+        for (int start = instruction.Targets.Length - gate.Width; start >= 0; start -= gate.Width)
+        {
+            ReadOnlySpan<CircuitTarget> qubits = instruction.Targets.AsSpan(start, gate.Width);
+            _tracker.Generators(qubits, _generators);
+            if (gate.Measures)
+            {
+                _generators[2] = _tracker.PassResult();
+            }
+
+            _faults.AddChannel(channel, _generators, qubits);
+        }
+    }
+
+    private void PassCorrelatedError(CircuitInstruction instruction)
+    {
+        _alternatives.Push(instruction);
+        double noneSoFar = 1;
+        while (instruction.Gate.Kind == GateKind.CorrelatedError && _alternatives.TryPop(out CircuitInstruction? error))
+        {
+            _combiner.Line = error.Line;
+            _faults.AddFault(noneSoFar * error.Arguments[0], _tracker.Of(error.Targets, Pauli.I), error.Targets);
+            noneSoFar *= 1 - error.Arguments[0];
+        }
+    }
+
+    private void RequireNoAlternatives()
+    {
+        if (_alternatives.Count > 0)
+        {
+            throw _combiner.Error($"ELSE_CORRELATED_ERROR must come straight after E or another ELSE_CORRELATED_ERROR.");
+        }
+    }
+
+    private void Watch(CircuitTarget[] targets, int symptom)
+    {
+        int[] symptoms = [symptom];
+        foreach (CircuitTarget target in targets)
+        {
+            if (target.Kind == TargetKinds.Record)
+            {
+                _tracker.WatchResult(target.Value, symptoms);
+            }
+            else
+            {
+                _tracker.Watch([target], Pauli.I, symptoms);
+            }
+        }
+    }
+
+    private DiffQecFormatException NotDeterministic(int symptom, FormattableString cause)
+    {
+        IEnumerable<CircuitInstruction> all = CircuitInstruction.Unroll(_circuit.Instructions);
+        bool isDetector = symptom < Symptoms.FirstObservable;
+        CircuitInstruction declaration = isDetector
+            ? all.Where(instruction => instruction.Gate.Kind == GateKind.Detector).ElementAt(symptom)
+            : all.Last(instruction => instruction.Gate.Kind == GateKind.Observable && instruction.Arguments[0] == symptom - Symptoms.FirstObservable);
+        return _combiner.Error(
+            declaration.Line,
+            $"{(isDetector ? "detector" : "observable")} {Symptoms.Name(symptom)} is not deterministic: even without noise its value is random, because it anticommutes with {cause}.");
+    }
+}

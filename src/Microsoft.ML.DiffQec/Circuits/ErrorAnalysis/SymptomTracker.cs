@@ -1,0 +1,100 @@
+using System.Runtime.InteropServices;
+
+namespace Microsoft.ML.DiffQec;
+
+/// <summary>Knows, at one point of a circuit, what each Pauli fault and each wrong measurement would flip. The point moves from the end to the start.</summary>
+internal sealed class SymptomTracker(SymptomCombiner combiner)
+{
+    private readonly Dictionary<int, QubitSymptoms> _qubits = [];
+
+    /// <summary>What a wrong result flips, for results before this point that something after it reads. They are numbered back from the end.</summary>
+    private readonly Dictionary<long, int[]> _results = [];
+    private readonly int[][] _images = new int[4][];
+    private long _resultsPassed;
+
+    public IEnumerable<int> Qubits => _qubits.Keys;
+
+    /// <summary>What a fault here flips.</summary>
+    public int[] Of(int qubit, Pauli fault) => Of(State(qubit), fault);
+
+    /// <summary>What X and Z on each qubit flip, in the order of the bits of <see cref="PauliAlgebra.Pack"/>.</summary>
+    public void Generators(ReadOnlySpan<CircuitTarget> qubits, Span<int[]> symptoms)
+    {
+        for (int index = 0; index < qubits.Length; index++)
+        {
+            QubitSymptoms state = State(qubits[index].Value);
+            (symptoms[2 * index], symptoms[(2 * index) + 1]) = (state.X, state.Z);
+        }
+    }
+
+    /// <summary>What a product of faults flips. A plain qubit stands for <paramref name="basis"/> on it.</summary>
+    public int[] Of(ReadOnlySpan<CircuitTarget> product, Pauli basis)
+    {
+        int[] symptoms = [];
+        foreach (CircuitTarget factor in product)
+        {
+            symptoms = combiner.Combine(symptoms, Of(factor.Value, factor.Pauli | basis));
+        }
+
+        return symptoms;
+    }
+
+    /// <summary>Makes every earlier fault that anticommutes with the product flip <paramref name="symptoms"/> as well.</summary>
+    public void Watch(ReadOnlySpan<CircuitTarget> product, Pauli basis, int[] symptoms)
+    {
+        foreach (CircuitTarget factor in product)
+        {
+            QubitSymptoms state = State(factor.Value);
+            Pauli pauli = factor.Pauli | basis;
+            state.X = pauli.Anticommutes(Pauli.X) ? combiner.Combine(state.X, symptoms) : state.X;
+            state.Z = pauli.Anticommutes(Pauli.Z) ? combiner.Combine(state.Z, symptoms) : state.Z;
+        }
+    }
+
+    /// <summary>Makes a wrong value of <c>rec[-lookback]</c> flip <paramref name="symptoms"/> as well.</summary>
+    public void WatchResult(int lookback, int[] symptoms)
+    {
+        ref int[]? watched = ref CollectionsMarshal.GetValueRefOrAddDefault(_results, _resultsPassed + lookback, out _);
+        watched = combiner.Combine(watched ?? [], symptoms);
+    }
+
+    /// <summary>Moves to before the latest result, and gives what a wrong value of it flips.</summary>
+    public int[] PassResult() => _results.Remove(++_resultsPassed, out int[]? symptoms) ? symptoms : [];
+
+    /// <summary>Moves to before a reset, which wipes out every earlier fault on its qubit.</summary>
+    public void PassReset(int qubit)
+    {
+        QubitSymptoms state = State(qubit);
+        (state.X, state.Z) = ([], []);
+    }
+
+    /// <summary>Moves to before a gate: a fault there flips what its image under the gate flips after it.</summary>
+    public void PassClifford(CircuitGate gate, ReadOnlySpan<CircuitTarget> qubits)
+    {
+        QubitSymptoms first = State(qubits[0].Value);
+        QubitSymptoms second = State(qubits[^1].Value);
+        for (int generator = 0; generator < gate.Images.Length; generator++)
+        {
+            int image = gate.Images[generator];
+            _images[generator] = combiner.Combine(Of(first, (Pauli)(image & 3)), Of(second, (Pauli)(image >> 2)));
+        }
+
+        (first.X, first.Z) = (_images[0], _images[1]);
+        if (qubits.Length == 2)
+        {
+            (second.X, second.Z) = (_images[2], _images[3]);
+        }
+    }
+
+    private int[] Of(QubitSymptoms state, Pauli fault) =>
+        combiner.Combine(fault.HasFlag(Pauli.X) ? state.X : [], fault.HasFlag(Pauli.Z) ? state.Z : []);
+
+    private QubitSymptoms State(int qubit) => CollectionsMarshal.GetValueRefOrAddDefault(_qubits, qubit, out _) ??= new QubitSymptoms();
+
+    private sealed class QubitSymptoms
+    {
+        public int[] X { get; set; } = [];
+
+        public int[] Z { get; set; } = [];
+    }
+}

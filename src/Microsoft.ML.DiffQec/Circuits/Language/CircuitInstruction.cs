@@ -1,0 +1,87 @@
+using System.Globalization;
+
+namespace Microsoft.ML.DiffQec;
+
+/// <summary>One line of a circuit, or a whole REPEAT block.</summary>
+/// <param name="Gate">What it does.</param>
+/// <param name="Tag">The text between its square brackets, still escaped.</param>
+/// <param name="Arguments">The numbers between its parentheses.</param>
+/// <param name="Targets">What it acts on.</param>
+/// <param name="Line">Its line in the source, from 1.</param>
+internal sealed record CircuitInstruction(CircuitGate Gate, string Tag, double[] Arguments, CircuitTarget[] Targets, long Line)
+{
+    public long Repetitions { get; init; }
+
+    public CircuitInstruction[] Body { get; init; } = [];
+
+    /// <summary>How many results one run of this line adds to the measurement record.</summary>
+    public int MeasurementCount => Gate.Measures ? Targets.Count(target => !target.Joined) / Gate.Width : 0;
+
+    /// <summary>The instructions in the order in which they run, or in the opposite order, with every REPEAT unrolled.</summary>
+    public static IEnumerable<CircuitInstruction> Unroll(CircuitInstruction[] block, bool backwards = false)
+    {
+        Stack<(CircuitInstruction[] Block, int Done, long PassesLeft)> outer = [];
+        (int done, long passesLeft) = (0, 1);
+        while (true)
+        {
+            if (done < block.Length)
+            {
+                CircuitInstruction instruction = block[backwards ? block.Length - 1 - done : done];
+                done++;
+                if (instruction.Gate.Kind == GateKind.Repeat)
+                {
+                    outer.Push((block, done, passesLeft));
+                    (block, done, passesLeft) = (instruction.Body, 0, instruction.Repetitions);
+                }
+                else
+                {
+                    yield return instruction;
+                }
+            }
+            else if (--passesLeft > 0)
+            {
+                done = 0;
+            }
+            else if (outer.Count > 0)
+            {
+                (block, done, passesLeft) = outer.Pop();
+            }
+            else
+            {
+                yield break;
+            }
+        }
+    }
+
+    public static void Write(CircuitInstruction[] block, TextWriter writer, string indent = "")
+    {
+        foreach (CircuitInstruction instruction in block)
+        {
+            instruction.Write(writer, indent);
+        }
+    }
+
+    private void Write(TextWriter writer, string indent)
+    {
+        writer.Write(Tag.Length == 0 ? indent + Gate.Name : $"{indent}{Gate.Name}[{Tag}]");
+        if (Arguments.Length > 0)
+        {
+            writer.Write($"({string.Join(", ", Arguments.Select(argument => argument.ToString(CultureInfo.InvariantCulture)))})");
+        }
+
+        foreach (CircuitTarget target in Targets)
+        {
+            writer.Write(target.Joined ? '*' : ' ');
+            writer.Write(target.ToString());
+        }
+
+        if (Gate.Kind == GateKind.Repeat)
+        {
+            writer.Write(string.Create(CultureInfo.InvariantCulture, $" {Repetitions} {{\n"));
+            Write(Body, writer, indent + "    ");
+            writer.Write(indent + "}");
+        }
+
+        writer.Write('\n');
+    }
+}
