@@ -39,7 +39,7 @@ internal sealed class NoiseOptions
             }
             else if (Holds(call, _circuit, token))
             {
-                throw new UsageException("This build cannot read circuits.");
+                models.Add(StimCircuit.Load(call.OpenInput(token.Value), VerbCall.InputName(token.Value)).ToErrorModel());
             }
         }
 
