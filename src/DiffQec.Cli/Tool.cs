@@ -9,6 +9,8 @@ internal static class Tool
     /// <summary>The verbs, in the order that the help lists them.</summary>
     private static Verb[] Verbs() =>
     [
+        new GenVerb(),
+        new AnalyzeErrorsVerb(),
     ];
 
     /// <returns>An <see cref="ExitCode"/>.</returns>

@@ -3,6 +3,7 @@ using DiffQec.Benchmarks;
 
 var root = new RootCommand("Measures speed and memory, beside the peers that are on PATH.")
 {
+    new CircuitAnalysisBenchmark(),
     new KernelsBenchmark(),
 };
 return root.Parse(args).Invoke();

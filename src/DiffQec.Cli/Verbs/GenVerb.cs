@@ -1,0 +1,133 @@
+using System.CommandLine;
+using Microsoft.ML.DiffQec;
+
+namespace DiffQec.Cli;
+
+internal sealed class GenVerb : Verb
+{
+    private readonly ChoiceOption<Code> _code = new("--code", "The kind of circuit.") { Required = true };
+    private readonly ChoiceOption<MemoryTask> _task = new("--task", "The experiment; memory is the one in the Z basis, and the default.");
+    private readonly NumberOption<int> _distance = new("--distance", "The code distance.", 2, GeneratorArguments.MaxDistance) { Required = true };
+    private readonly NumberOption<int> _rounds = new("--rounds", "Rounds of checks. For mirror, the number of layers, in place of --depth.", 1);
+    private readonly NumberOption<double> _afterGate = Probability("--after_clifford_depolarization", "Depolarization after each gate.");
+    private readonly NumberOption<double> _beforeRound = Probability("--before_round_data_depolarization", "Depolarization of the data before each round.");
+    private readonly NumberOption<double> _beforeMeasure = Probability("--before_measure_flip_probability", "A flip before each measurement.");
+    private readonly NumberOption<double> _afterReset = Probability("--after_reset_flip_probability", "A flip after each reset.");
+    private readonly ChoiceOption<NoisePreset> _preset = new("--noise", "A preset in place of the four noise flags. Without either, mirror takes mccd.");
+    private readonly NumberOption<double> _depolarization = Probability("--depolarization", "For code_capacity: the depolarization of each data qubit.");
+    private readonly NumberOption<int> _depth = new("--depth", "For mirror: random one-qubit layers in the first half.", 1);
+    private readonly NumberOption<int> _logicalQubits = new("--logical_qubits", "For mirror: the number of patches. 2 by default.", 1);
+    private readonly SwitchOption _noCnots = new("--no_cnots", "For mirror: leave out the CNOT layers.");
+    private readonly NumberOption<int> _seed = new("--seed", "For mirror: chooses the gates. 0 by default.", 0);
+    private readonly OutputFileOption _out = new("--out", "The circuit. Standard output by default.");
+
+    public GenVerb()
+        : base("gen", "Writes a Stim circuit for a common experiment.")
+    {
+        foreach (Option option in (Option[])[_code, _task, _distance, _rounds, .. NoiseFlags, _preset, _depolarization, .. MirrorFlags, _out])
+        {
+            Declare(option);
+        }
+    }
+
+    private enum Code
+    {
+        SurfaceCode,
+        RepetitionCode,
+        CodeCapacity,
+        Mirror,
+    }
+
+    private enum MemoryTask
+    {
+        Memory,
+        RotatedMemoryX,
+        RotatedMemoryZ,
+    }
+
+    private enum NoisePreset
+    {
+        Mccd,
+    }
+
+    private Option[] NoiseFlags => [_afterGate, _beforeRound, _beforeMeasure, _afterReset];
+
+    private Option[] MirrorFlags => [_depth, _logicalQubits, _noCnots, _seed];
+
+    public override void Run(VerbCall call)
+    {
+        Code code = call.Get(_code)!.Value;
+        RefuseFlagsOfOtherCodes(call, code);
+        int distance = call.Get(_distance)!.Value;
+        MemoryBasis basis = call.Get(_task) == MemoryTask.RotatedMemoryX ? MemoryBasis.X : MemoryBasis.Z;
+        StimCircuit circuit = code switch
+        {
+            Code.SurfaceCode => StimCircuit.SurfaceCodeMemory(distance, Needed(call, _rounds), Noise(call) ?? new(), basis),
+            Code.RepetitionCode => StimCircuit.RepetitionCodeMemory(distance, Needed(call, _rounds), Noise(call) ?? new()),
+            Code.CodeCapacity => StimCircuit.CodeCapacity(distance, Needed(call, _depolarization)),
+            _ => StimCircuit.Mirror(Mirror(call, distance)),
+        };
+        circuit.Save(call.CreateOutput(call.Get(_out)));
+    }
+
+    private static NumberOption<double> Probability(string name, string description) => new(name, description, 0, 1) { HelpName = "P" };
+
+    private void RefuseFlagsOfOtherCodes(VerbCall call, Code code)
+    {
+        Option[] foreign = code switch
+        {
+            Code.CodeCapacity => [.. NoiseFlags, _preset, .. MirrorFlags],
+            Code.Mirror => [_task, _depolarization],
+            _ => [_depolarization, .. MirrorFlags],
+        };
+        string? misfit = foreign.FirstOrDefault(call.Has)?.Name ?? (code, call.Get(_task), call.Get(_rounds)) switch
+        {
+            (Code.RepetitionCode, MemoryTask task and not MemoryTask.Memory, _) => $"--task {_task.Spell(task)}",
+            (Code.CodeCapacity, MemoryTask.RotatedMemoryX, _) => "--task rotated_memory_x",
+            (Code.CodeCapacity, _, > 1) => "--rounds above 1",
+            _ => null,
+        };
+        if (misfit is not null)
+        {
+            throw new UsageException($"{misfit} does not go with --code {_code.Spell(code)}.");
+        }
+    }
+
+    private T Needed<T>(VerbCall call, Option<T?> option)
+        where T : struct =>
+        call.Get(option) ?? throw new UsageException($"--code {_code.Spell(call.Get(_code)!.Value)} needs {option.Name}.");
+
+    /// <summary>Null when no flag names any noise.</summary>
+    private CircuitNoise? Noise(VerbCall call) => (call.Has(_preset), NoiseFlags.FirstOrDefault(call.Has)) switch
+    {
+        (false, null) => null,
+        (true, null) => CircuitNoise.Mccd,
+        (true, Option flag) => throw new UsageException($"Give --noise or {flag.Name}, not both."),
+        _ => new CircuitNoise
+        {
+            AfterCliffordDepolarization = call.Get(_afterGate) ?? 0,
+            BeforeRoundDataDepolarization = call.Get(_beforeRound) ?? 0,
+            BeforeMeasureFlipProbability = call.Get(_beforeMeasure) ?? 0,
+            AfterResetFlipProbability = call.Get(_afterReset) ?? 0,
+        },
+    };
+
+    private MirrorCircuitOptions Mirror(VerbCall call, int distance)
+    {
+        MirrorCircuitOptions options = new() { Distance = distance, CnotLayers = !call.Get(_noCnots) };
+        int depth = (call.Get(_depth), call.Get(_rounds)) switch
+        {
+            (int given, null) => given,
+            (null, int layers) when layers % options.LayersPerDepth == 0 => layers / options.LayersPerDepth,
+            (null, int layers) => throw new UsageException($"This mirror circuit has a multiple of {options.LayersPerDepth} layers, but --rounds is {layers}."),
+            _ => throw new UsageException("--code mirror needs one of --depth and --rounds."),
+        };
+        return options with
+        {
+            Depth = depth,
+            LogicalQubits = call.Get(_logicalQubits) ?? options.LogicalQubits,
+            Noise = Noise(call) ?? options.Noise,
+            Seed = call.Get(_seed) ?? options.Seed,
+        };
+    }
+}

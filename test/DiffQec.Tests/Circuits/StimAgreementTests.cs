@@ -1,0 +1,93 @@
+using DiffQec.Benchmarks;
+
+namespace DiffQec.Tests.Circuits;
+
+/// <summary>Compares with the <c>stim</c> program itself.</summary>
+public sealed class StimAgreementTests : IDisposable
+{
+    private static readonly Peer? Stim = Peer.Find("stim");
+
+    private readonly ScratchFolder _folder = new();
+
+    public void Dispose() => _folder.Dispose();
+
+    [StimFact]
+    public void RandomCircuitsHaveStimsModelsAndStimsRefusals()
+    {
+        for (int seed = 0; seed < 100; seed++)
+        {
+            string text = new RandomCircuits(seed).Experiment(1 + (seed % 8), out string? randomParity);
+            var circuit = StimCircuit.Parse(text);
+            ModelAssert.Equivalent(Analyze(circuit.ToString()), circuit.ToErrorModel());
+            if (randomParity is not null)
+            {
+                Assert.Contains("non-deterministic", Assert.Throws<InvalidOperationException>(() => Analyze($"{text}DETECTOR{randomParity}")).Message);
+            }
+        }
+    }
+
+    [StimFact]
+    public void EveryCliffordGateMovesErrorsAsInStim()
+    {
+        // Twelve runs of any gate are a Pauli, and Bell pairs show all of a fault that comes after the first.
+        string text = string.Concat(GateCatalog.ByName.Where(entry => entry.Value.Kind == GateKind.Clifford).Select(entry => $$"""
+            MPP X0*X2 Z0*Z2 X1*X3 Z1*Z3
+            {{entry.Key}} 0 1
+            X_ERROR(0.01) 0
+            Z_ERROR(0.02) 0
+            X_ERROR(0.03) 1
+            Z_ERROR(0.04) 1
+            REPEAT 11 {
+                {{entry.Key}} 0 1
+            }
+            MPP X0*X2 Z0*Z2 X1*X3 Z1*Z3
+            {{string.Concat(Enumerable.Range(1, 4).Select(back => $"DETECTOR rec[-{back}] rec[-{back + 4}]\n"))}}
+            """));
+        ModelAssert.Equivalent(Analyze(text), StimCircuit.Parse(text).ToErrorModel());
+    }
+
+    [StimFact]
+    public void GeneratorsHaveTheModelsOfStimGen()
+    {
+        foreach ((int distance, int rounds) in ((int, int)[])[(2, 1), (3, 2), (4, 3), (7, 3)])
+        {
+            void Check(string code, string task, StimCircuit ours) => ModelAssert.Equivalent(
+                Analyze(Stim!.Run(
+                    "gen", $"--code={code}", $"--task={task}", $"--distance={distance}", $"--rounds={rounds}",
+                    "--after_reset_flip_probability=0.001", "--before_round_data_depolarization=0.002",
+                    "--after_clifford_depolarization=0.003", "--before_measure_flip_probability=0.004").Output),
+                ours.ToErrorModel());
+
+            CircuitNoise noise = CircuitGeneratorTests.Graded;
+            Check("surface_code", "rotated_memory_x", StimCircuit.SurfaceCodeMemory(distance, rounds, noise, MemoryBasis.X));
+            Check("surface_code", "rotated_memory_z", StimCircuit.SurfaceCodeMemory(distance, rounds, noise));
+            Check("repetition_code", "memory", StimCircuit.RepetitionCodeMemory(distance, rounds, noise));
+        }
+    }
+
+    [StimFact]
+    public void StimAgreesOnAMirrorCircuit()
+    {
+        var circuit = StimCircuit.Mirror(new MirrorCircuitOptions { LogicalQubits = 3, Depth = 3, Seed = 1 });
+        Assert.Contains("SWAP", circuit.ToString(), StringComparison.Ordinal);
+        ModelAssert.Equivalent(Analyze(circuit.ToString()), circuit.ToErrorModel());
+    }
+
+    [StimFact(NeedsData = true)]
+    public void StimAgreesOnEveryOutsideCircuit()
+    {
+        string[] circuits = Directory.GetFiles(OutsideData.Path(), "*.stim", SearchOption.AllDirectories);
+        Assert.NotEmpty(circuits);
+        Assert.All(circuits, path => ModelAssert.Equivalent(Analyze(File.ReadAllText(path)), StimCircuit.Load(path).ToErrorModel()));
+    }
+
+    private DetectorErrorModel Analyze(string circuit) =>
+        DetectorErrorModel.Parse(Stim!.Run("analyze_errors", "--approximate_disjoint_errors", "--in", _folder.Write("circuit.stim", circuit)).Output);
+
+    private sealed class StimFactAttribute : FactAttribute
+    {
+        public bool NeedsData { get; set; }
+
+        public override string? Skip => Stim is null ? "Put stim on PATH." : NeedsData ? OutsideData.SkipReason : null;
+    }
+}
