@@ -57,13 +57,6 @@ internal sealed class NoiseSampler
         }
     }
 
-    /// <summary>Fills <paramref name="batch"/> with <paramref name="count"/> shots.</summary>
-    public void Sample(ulong seed, int count, ShotBatch batch)
-    {
-        Sample(seed, count, batch.Syndromes, batch.Labels);
-        batch.Count = count;
-    }
-
     private static int BandOf(double probability) =>
         (int)((BitConverter.DoubleToInt64Bits(Math.Max(probability, Rare)) >> BandShift) - (BitConverter.DoubleToInt64Bits(Rare) >> BandShift));
 

@@ -22,6 +22,10 @@ internal sealed class ShotBatch(int detectorCount, int observableCount, int capa
     /// <summary>[shot, byte]</summary>
     public byte[] Labels { get; } = new byte[checked(capacity * Bits.ByteCount(observableCount))];
 
+    /// <summary>A batch for passing shots along: up to 1,024 of them, and fewer where they would take more than 16 MB.</summary>
+    public static ShotBatch ForStreaming(int detectorCount, int observableCount) =>
+        new(detectorCount, observableCount, Math.Clamp((1 << 24) / (1 + Bits.ByteCount(detectorCount + observableCount)), 1, 1024));
+
     public Span<byte> Syndrome(int shot) => Syndromes.AsSpan(shot * SyndromeBytes, SyndromeBytes);
 
     public Span<byte> Label(int shot) => Labels.AsSpan(shot * LabelBytes, LabelBytes);
