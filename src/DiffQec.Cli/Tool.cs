@@ -11,6 +11,8 @@ internal static class Tool
     [
         new GenVerb(),
         new AnalyzeErrorsVerb(),
+        new SampleDemVerb(),
+        new FitDemVerb(),
     ];
 
     /// <returns>An <see cref="ExitCode"/>.</returns>
