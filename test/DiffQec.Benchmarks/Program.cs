@@ -5,5 +5,6 @@ var root = new RootCommand("Measures speed and memory, beside the peers that are
 {
     new CircuitAnalysisBenchmark(),
     new KernelsBenchmark(),
+    new NoiseBenchmark(),
 };
 return root.Parse(args).Invoke();

@@ -5,23 +5,24 @@ internal static class TimeCopies
 {
     /// <summary>
     /// Groups the sets of detectors that lie at the same sites and the same distances in time, and have the same starting strength.
-    /// Strength tells apart the rounds near either end, where other faults fold into a mechanism. Sets that touch the first or
-    /// the last time are kept apart as well, since a device prepares and reads out otherwise than it runs.
+    /// Strength tells apart the rounds near either end, where other faults fold into a mechanism. A device prepares and reads out
+    /// otherwise than it runs, so sets that touch the first or the last time, or lie wholly in the one beside it, stand alone as well.
     /// </summary>
     public static int[][] Group(DetectorErrorModel model, IndexLists sets, double[] strengths)
     {
         (int[] sites, double[] times) = Locate(model, sets.Items);
-        double first = sets.Items.Select(detector => times[detector]).DefaultIfEmpty().Min();
-        double last = sets.Items.Select(detector => times[detector]).DefaultIfEmpty().Max();
+        double[] slices = [.. sets.Items.Select(detector => times[detector]).Distinct().Order()];
         return [.. Enumerable.Range(0, sets.Count).GroupBy(Shape, SameNumbers.Instance).Select(copies => copies.ToArray())];
 
         // Single precision forgives the rounding that differs from round to round.
         float[] Shape(int set)
         {
             (double Time, int Site)[] points = [.. sets[set].ToArray().Select(detector => (times[detector], sites[detector])).Order()];
+            (int first, int last) = (Array.BinarySearch(slices, points[0].Time), Array.BinarySearch(slices, points[^1].Time));
+            bool atAnEnd = first == 0 || last <= 1 || first >= slices.Length - 2 || last == slices.Length - 1;
             return
             [
-                (float)strengths[set], points[0].Time == first ? 1 : 0, points[^1].Time == last ? 1 : 0,
+                (float)strengths[set], atAnEnd ? first : -1,
                 .. points.SelectMany(point => new[] { point.Site, (float)(point.Time - points[0].Time) }),
             ];
         }
