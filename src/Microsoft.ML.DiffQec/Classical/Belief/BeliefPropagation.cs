@@ -1,6 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
-using System.Runtime.Intrinsics;
 
 namespace Microsoft.ML.DiffQec;
 
@@ -12,20 +10,13 @@ namespace Microsoft.ML.DiffQec;
 /// <param name="lanes">The vector width to use: 1, 4, 8 or 16.</param>
 internal sealed class BeliefPropagation(BeliefGraph graph, int lanes)
 {
-    /// <summary>How many outputs are turned from [output, shot] to [shot, output] at once.</summary>
-    private const int TileOutputs = 64;
-
     public BeliefPropagation(BeliefGraph graph)
         : this(graph, Lanes)
     {
     }
 
     /// <summary>How many shots this processor runs at once. Fewer take as long.</summary>
-    public static int Lanes { get; } =
-        Vector512.IsHardwareAccelerated ? Lanes512.Count
-        : Vector256.IsHardwareAccelerated ? Lanes256.Count
-        : Vector128.IsHardwareAccelerated ? Lanes128.Count
-        : OneLane.Count;
+    public static int Lanes => LaneWidth.Widest;
 
     /// <summary>Estimates, for each shot, the posterior that each output is toggled.</summary>
     /// <param name="syndromes">Packed detection events: [shot, byte].</param>
@@ -35,100 +26,62 @@ internal sealed class BeliefPropagation(BeliefGraph graph, int lanes)
     /// <param name="logOdds">Receives ln(p / (1 - p)), between -30 and 30, at [shot * stride + output].</param>
     /// <param name="stride">The distance between the results of two shots.</param>
     public void Run(ReadOnlySpan<byte> syndromes, int count, int sweeps, float damping, Span<float> logOdds, int stride) =>
-        Run(new Shots(syndromes[..(count * Bits.ByteCount(graph.DetectorCount))], default, count), sweeps, damping, logOdds, stride);
+        LaneWidth.Run(lanes, new Work(graph, count, sweeps, damping, logOdds, stride) { Packed = syndromes[..(count * Bits.ByteCount(graph.DetectorCount))] });
 
     /// <summary>The same for detectors that fired with a chance from 0 to 1, given as [shot, detector].</summary>
     public void RunSoft(ReadOnlySpan<float> syndromes, int count, int sweeps, float damping, Span<float> logOdds, int stride) =>
-        Run(new Shots(default, syndromes[..(count * graph.DetectorCount)], count), sweeps, damping, logOdds, stride);
+        LaneWidth.Run(lanes, new Work(graph, count, sweeps, damping, logOdds, stride) { Soft = syndromes[..(count * graph.DetectorCount)] });
 
-    private void Run(Shots shots, int sweeps, float damping, Span<float> logOdds, int stride)
+    private readonly ref struct Work(BeliefGraph graph, int count, int sweeps, float damping, Span<float> logOdds, int stride) : ILaneWork
     {
-        ArgumentOutOfRangeException.ThrowIfNegative(sweeps);
-        ArgumentOutOfRangeException.ThrowIfLessThan(stride, graph.OutputCount);
-        if (damping is not (>= 0 and < 1))
-        {
-            throw new ArgumentOutOfRangeException(nameof(damping), damping, "Expected a damping from 0 to below 1.");
-        }
+        private readonly Span<float> _logOdds = logOdds;
 
-        switch (lanes)
-        {
-            case 16:
-                Run<Lanes512>(shots, sweeps, damping, logOdds, stride);
-                break;
-            case 8:
-                Run<Lanes256>(shots, sweeps, damping, logOdds, stride);
-                break;
-            case 4:
-                Run<Lanes128>(shots, sweeps, damping, logOdds, stride);
-                break;
-            default:
-                Run<OneLane>(shots, sweeps, damping, logOdds, stride);
-                break;
-        }
-    }
+        /// <summary>The syndromes are here or in <see cref="Soft"/>; the other is empty.</summary>
+        public ReadOnlySpan<byte> Packed { get; init; }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private unsafe void Run<T>(Shots shots, int sweeps, float damping, Span<float> logOdds, int stride)
-        where T : unmanaged, ILanes<T>
-    {
-        var kernel = new SumProduct<T>(graph.Tanner);
-        var syndrome = new Span<float>(kernel.Syndrome, graph.DetectorCount * T.Count);
-        Span<T> tile = stackalloc T[TileOutputs];
-        for (int first = 0; first < shots.Count; first += T.Count)
+        public ReadOnlySpan<float> Soft { get; init; }
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public unsafe void Run<T>()
+            where T : unmanaged, ILanes<T>
         {
-            int used = Math.Min(T.Count, shots.Count - first);
-            syndrome.Clear();
-            for (int lane = 0; lane < used; lane++)
+            ArgumentOutOfRangeException.ThrowIfLessThan(stride, graph.OutputCount);
+            var kernel = new SumProduct<T>(graph.Tanner);
+            var syndrome = new Span<float>(kernel.Syndrome, graph.DetectorCount * T.Count);
+            Span<T> tile = stackalloc T[LaneWidth.Tile];
+            for (int first = 0; first < count; first += T.Count)
             {
-                shots.CopyToLane(first + lane, syndrome, lane, T.Count);
-            }
-
-            kernel.LoadPriors(graph.PriorOdds);
-            kernel.Run(sweeps, damping);
-            for (int output = 0; output < graph.OutputCount; output += TileOutputs)
-            {
-                int width = Math.Min(TileOutputs, graph.OutputCount - output);
-                kernel.ReadOutputs(graph, output, tile[..width]);
+                int used = Math.Min(T.Count, count - first);
+                syndrome.Clear();
                 for (int lane = 0; lane < used; lane++)
                 {
-                    CopyFromLane(tile, lane, logOdds.Slice(((first + lane) * stride) + output, width));
+                    CopyToLane(first + lane, syndrome, lane, T.Count);
+                }
+
+                kernel.LoadPriors(graph.PriorOdds);
+                kernel.Run(sweeps, damping);
+                for (int output = 0; output < graph.OutputCount; output += tile.Length)
+                {
+                    Span<T> outputs = tile[..Math.Min(tile.Length, graph.OutputCount - output)];
+                    kernel.ReadOutputs(graph, output, outputs);
+                    LaneWidth.Transpose<T>(outputs, used, _logOdds[((first * stride) + output)..], stride);
                 }
             }
         }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    internal static void CopyFromLane<T>(Span<T> tile, int lane, Span<float> row)
-        where T : unmanaged, ILanes<T>
-    {
-        ref float source = ref MemoryMarshal.Cast<T, float>(tile)[lane];
-        for (int index = 0; index < row.Length; index++)
-        {
-            row[index] = Unsafe.Add(ref source, (nint)(uint)index * T.Count);
-        }
-    }
-
-    /// <summary>Syndromes, either packed or soft.</summary>
-    private readonly ref struct Shots(ReadOnlySpan<byte> packed, ReadOnlySpan<float> soft, int count)
-    {
-        private readonly ReadOnlySpan<byte> _packed = packed;
-        private readonly ReadOnlySpan<float> _soft = soft;
-
-        public int Count { get; } = count;
 
         /// <summary>Writes one shot into a lane of <paramref name="syndrome"/>, which is [detector, lane] and starts at zero.</summary>
-        public void CopyToLane(int shot, Span<float> syndrome, int lane, int laneCount)
+        private void CopyToLane(int shot, Span<float> syndrome, int lane, int laneCount)
         {
-            int bytes = _packed.Length / Count;
-            foreach (int detector in Bits.Ones(_packed.Slice(shot * bytes, bytes)))
+            int bytes = Packed.Length / count;
+            foreach (int detector in Bits.Ones(Packed.Slice(shot * bytes, bytes)))
             {
                 syndrome[(detector * laneCount) + lane] = 1;
             }
 
-            int width = _soft.Length / Count;
+            int width = Soft.Length / count;
             for (int detector = 0; detector < width; detector++)
             {
-                syndrome[(detector * laneCount) + lane] = _soft[(shot * width) + detector];
+                syndrome[(detector * laneCount) + lane] = Soft[(shot * width) + detector];
             }
         }
     }

@@ -36,3 +36,12 @@ internal interface ILanes<T>
     /// <summary>The inverse of <see cref="RoughLog"/>.</summary>
     static abstract T RoughExp(T value);
 }
+
+/// <summary>The scale of <see cref="ILanes{T}.RoughLog"/>.</summary>
+internal static class RoughLogarithm
+{
+    public const float OfOne = 127 << 23;
+
+    /// <summary>How much it grows when the natural logarithm grows by one.</summary>
+    public const float Unit = (1 << 23) / 0.6931472f;
+}

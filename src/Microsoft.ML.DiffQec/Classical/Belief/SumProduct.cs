@@ -20,7 +20,6 @@ internal readonly unsafe ref struct SumProduct<T>
     /// <summary>Bounds the log-odds of outputs by 30.</summary>
     private const float LeastOutputDoubt = 9.36e-14f;
 
-    private const float RoughLogOfOne = 127 << 23;
     private const int SweepsInFlight = 8;
 
     private readonly TannerGraph _graph;
@@ -57,6 +56,12 @@ internal readonly unsafe ref struct SumProduct<T>
     /// </summary>
     public void Run(int sweeps, float damping)
     {
+        ArgumentOutOfRangeException.ThrowIfNegative(sweeps);
+        if (damping is not (>= 0 and < 1))
+        {
+            throw new ArgumentOutOfRangeException(nameof(damping), damping, "Expected a damping from 0 to below 1.");
+        }
+
         int[] lastNeighbours = _graph.LastNeighbours;
         Span<int> next = stackalloc int[SweepsInFlight];
         for (int done = 0; done < sweeps; done += SweepsInFlight)
@@ -147,7 +152,7 @@ internal readonly unsafe ref struct SumProduct<T>
         // Going down, join it with the parity of all after the slot. Damping raises the message's change to the power 1 - damping.
         T after = T.All(0);
         T power = T.All(1 - damping);
-        T offset = T.All(damping * RoughLogOfOne);
+        T offset = T.All(damping * RoughLogarithm.OfOne);
         T least = T.All(LeastOdds);
         T most = T.All(1 / LeastOdds);
         for (int slot = variables.Length - 1; slot >= 0; slot--)

@@ -1,0 +1,14 @@
+namespace Microsoft.ML.DiffQec;
+
+/// <summary>How hard a <see cref="CandidateSearch"/> tries.</summary>
+/// <param name="CyclesPerDetector">How many errors beyond a basis an elimination takes in, for each detector of the model.</param>
+/// <param name="Detours">How many uphill moves into other logical classes are followed after an elimination.</param>
+/// <param name="MembersPerError">How many ensemble members an unsure shot gets, for each error of its best solution.</param>
+/// <param name="Caution">Scales the gap to the rival class below which a shot counts as unsure. At 0 the first elimination is all.</param>
+internal sealed record SearchEffort(int CyclesPerDetector, int Detours, float MembersPerError, float Caution)
+{
+    public static SearchEffort Default { get; } = new(CyclesPerDetector: 6, Detours: 16, MembersPerError: 0.5f, Caution: 1);
+
+    /// <summary>No ensemble: a few times faster on noisy shots, and a little less accurate.</summary>
+    public static SearchEffort Quick { get; } = Default with { MembersPerError = 0 };
+}
