@@ -8,10 +8,12 @@ namespace Microsoft.ML.DiffQec;
 /// </summary>
 internal sealed class GapMatcher
 {
-    /// <summary>The size of the gap when one class has no solution.</summary>
+    /// <summary>The size of the gap when one class has no solution and there is no limit.</summary>
     public const float ImpossibleGap = MatchingWeights.Largest;
 
     private readonly SplitBoundary _boundaries;
+    private readonly long _limit;
+    private readonly float _gapBeyondLimit;
     private readonly bool[] _bestFlips;
     private readonly bool[] _hasBothClasses;
     private readonly bool[] _isInBest;
@@ -21,13 +23,25 @@ internal sealed class GapMatcher
     private readonly List<int>[] _onlyInClass;
     private bool _hasDifferences;
 
-    public GapMatcher(MatchingGraph graph)
+    /// <param name="graph">A graph with exact gaps.</param>
+    /// <param name="gapLimit">
+    /// The search for the other class stops here, and a larger gap is reported as this size, with no edges.
+    /// It saves most of the work on large codes at low noise, where the search would cover the whole graph.
+    /// </param>
+    public GapMatcher(MatchingGraph graph, float gapLimit = float.PositiveInfinity)
     {
+        if (!(gapLimit > 0))
+        {
+            throw new ArgumentOutOfRangeException(nameof(gapLimit), gapLimit, "Expected a positive limit.");
+        }
+
         if (!graph.HasExactGaps)
         {
             throw new ArgumentException("Gaps need a graph whose observables can each be moved to a boundary of its own.", nameof(graph));
         }
 
+        _limit = (long)Math.Min(gapLimit * MatchingWeights.Scale, long.MaxValue / 2);
+        _gapBeyondLimit = float.IsFinite(gapLimit) ? gapLimit : ImpossibleGap;
         _boundaries = graph.Boundaries;
         Matcher = new EdgeMatcher(graph);
         _bestFlips = new bool[graph.ObservableCount];
@@ -68,10 +82,10 @@ internal sealed class GapMatcher
 
         for (int observable = 0; observable < _bestFlips.Length; observable++)
         {
-            long? added = Matcher.Blossom.SwitchParity(_boundaries.FlippingBoundary(observable), out bool wasOdd);
+            long? added = Matcher.Blossom.SwitchParity(_boundaries.FlippingBoundary(observable), _limit, out bool wasOdd);
             _bestFlips[observable] ^= wasOdd;
             _hasBothClasses[observable] = added.HasValue;
-            float size = added / MatchingWeights.Scale ?? ImpossibleGap;
+            float size = added / MatchingWeights.Scale ?? _gapBeyondLimit;
             gaps[observable] = _bestFlips[observable] ? size : -size;
         }
     }

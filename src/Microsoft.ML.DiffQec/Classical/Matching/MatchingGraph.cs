@@ -1,4 +1,5 @@
 using System.Diagnostics.CodeAnalysis;
+using System.Runtime.InteropServices;
 
 namespace Microsoft.ML.DiffQec;
 
@@ -171,7 +172,7 @@ internal sealed class MatchingGraph
             }
 
             edges.Sort();
-            lists.Add(System.Runtime.InteropServices.CollectionsMarshal.AsSpan(edges));
+            lists.Add(CollectionsMarshal.AsSpan(edges));
         }
 
         return lists.Build();

@@ -34,6 +34,27 @@ public sealed class MatchingLargeGraphTests
     }
 
     [Fact]
+    public void ALimitCutsOffOnlyTheGapsBeyondIt()
+    {
+        const float Limit = 3;
+        for (int seed = 0; seed < 200; seed++)
+        {
+            var random = new Random(seed);
+            MatchingGraph graph = WithGaps(random, 60, 200, 3, Reach);
+            float[] weights = Weights(random, graph);
+            byte[] syndrome = ExplainableSyndrome(random, graph, 0.2);
+            (float[] whole, float[] cut) = (new float[3], new float[3]);
+            var limited = new GapMatcher(graph, Limit);
+            new GapMatcher(graph).Solve(syndrome, weights, whole);
+            limited.Solve(syndrome, weights, cut);
+            Assert.Equal(whole.Select(gap => Math.Clamp(gap, -Limit, Limit)), cut);
+            Assert.Equal(
+                whole.Select(gap => Math.Abs(gap) <= Limit ? gap : 0.0),
+                Enumerable.Range(0, 3).Select(index => Weigh(weights, limited.OnlyUnflipped(index)) - Weigh(weights, limited.OnlyFlipped(index))));
+        }
+    }
+
+    [Fact]
     public void PathsFarLongerThanAnIntegerCanHoldAreMeasuredExactly()
     {
         const int Length = 5000;

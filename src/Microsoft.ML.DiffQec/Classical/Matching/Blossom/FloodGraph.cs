@@ -6,6 +6,8 @@ internal readonly record struct FloodArc(int To, int Edge);
 /// <summary>The adjacency lists that regions spread over. Nodes from <see cref="FirstBoundary"/> on are boundaries.</summary>
 internal sealed class FloodGraph
 {
+    private readonly int[] _arcsIntoBoundaries;
+
     /// <param name="ends">The two nodes of each edge.</param>
     /// <param name="firstBoundary">The number of nodes that are not boundaries.</param>
     /// <param name="boundaryCount">The number of nodes that are.</param>
@@ -17,12 +19,18 @@ internal sealed class FloodGraph
         IndexLists edgesOfNodes = ends.Transpose(NodeCount);
         ArcStarts = edgesOfNodes.Starts;
         Arcs = new FloodArc[edgesOfNodes.Items.Length];
+        _arcsIntoBoundaries = new int[Arcs.Length - ArcStarts[firstBoundary]];
         for (int node = 0; node < NodeCount; node++)
         {
             for (int arc = ArcStarts[node]; arc < ArcStarts[node + 1]; arc++)
             {
                 int edge = edgesOfNodes.Items[arc];
-                Arcs[arc] = new FloodArc(ends[edge][0] ^ ends[edge][1] ^ node, edge);
+                int other = ends[edge][0] ^ ends[edge][1] ^ node;
+                Arcs[arc] = new FloodArc(other, edge);
+                if (node >= firstBoundary)
+                {
+                    _arcsIntoBoundaries[arc - ArcStarts[firstBoundary]] = ArcStarts[other] + edgesOfNodes[other].BinarySearch(edge);
+                }
             }
         }
     }
@@ -38,5 +46,6 @@ internal sealed class FloodGraph
 
     public FloodArc[] Arcs { get; }
 
-    public ReadOnlySpan<FloodArc> ArcsOf(int node) => Arcs.AsSpan(ArcStarts[node]..ArcStarts[node + 1]);
+    /// <summary>The opposite of an arc that leaves a boundary.</summary>
+    public int ArcIntoBoundary(int arcOut) => _arcsIntoBoundaries[arcOut - ArcStarts[FirstBoundary]];
 }

@@ -1,19 +1,7 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace Microsoft.ML.DiffQec;
-
-/// <summary>Why the flood stopped.</summary>
-internal enum FloodEvent
-{
-    /// <summary>Nothing more will happen.</summary>
-    Exhausted,
-
-    /// <summary>A growing region touched another region or a boundary.</summary>
-    Collision,
-
-    /// <summary>A shrinking region reached radius zero.</summary>
-    Collapse,
-}
 
 /// <summary>
 /// Grows and shrinks regions over the graph, node by node, until something happens that concerns the matching.
@@ -32,7 +20,7 @@ internal sealed class RegionFlooder
     /// <summary>Nodes have the first ids, and regions follow.</summary>
     private readonly FloodEventQueue _queue;
     private readonly FloodFront[] _fronts;
-    private readonly Claim[] _claims;
+    private readonly NodeClaim[] _claims;
     private readonly List<int> _touched = [];
 
     /// <summary>Nodes that look around once the matcher has made all the changes of this instant.</summary>
@@ -44,7 +32,7 @@ internal sealed class RegionFlooder
         (_graph, _weights, _regions, _paths) = (graph, weights, regions, paths);
         _queue = new FloodEventQueue(graph.NodeCount + RegionStore.Capacity(graph.NodeCount));
         _fronts = new FloodFront[graph.NodeCount];
-        _claims = new Claim[graph.NodeCount];
+        _claims = new NodeClaim[graph.NodeCount];
         for (int node = 0; node < graph.NodeCount; node++)
         {
             Vacate(node);
@@ -73,26 +61,68 @@ internal sealed class RegionFlooder
 
     public int TopOf(int leaf) => _regions[_fronts[_regions[leaf].Source].Label].Bearer;
 
-    /// <summary>Starts a growing leaf at a detection event, at time zero.</summary>
-    public int AddLeaf(int node)
+    /// <summary>
+    /// Starts leaf <c>i</c> at <c>events[i]</c>, at time zero. Most leaves would first meet a boundary, or a leaf that would first meet them.
+    /// Nothing can come between, so those start out matched and at their full size. The others grow.
+    /// </summary>
+    public void AddLeaves(ReadOnlySpan<int> events)
     {
-        int leaf = _regions.Add(node);
-        _regions[leaf].Growth = 1;
-        Take(node, leaf, leaf, PathStore.Empty);
-        return leaf;
+        foreach (int node in events)
+        {
+            int leaf = _regions.Add(node);
+            Take(node, leaf, leaf, PathStore.Empty);
+        }
+
+        _unsettled.Clear();
+        for (int leaf = 0; leaf < events.Length; leaf++)
+        {
+            _regions[leaf].Intercept = FloodFront.LookAround(_fronts, events[leaf], _graph, _weights, 0);
+        }
+
+        for (int leaf = 0; leaf < events.Length; leaf++)
+        {
+            ref FloodRegion region = ref _regions[leaf];
+            ref FloodFront front = ref _fronts[region.Source];
+            FloodArc arc = _graph.Arcs[front.NextArc];
+            ref FloodFront other = ref _fronts[arc.To];
+            if (other.Label == FloodFront.Boundary || (other.Label != FloodFront.Vacant && _graph.Arcs[other.NextArc].Edge == arc.Edge))
+            {
+                (front.Intercept, front.Growth) = ((int)region.Intercept, 0);
+                region.Match = new RegionLink(leaf, _claims[arc.To].Leaf, _paths.Join(PathStore.Empty, arc.Edge, PathStore.Empty));
+            }
+            else
+            {
+                _queue.Schedule(region.Source, region.Intercept);
+                (region.Intercept, region.Growth) = (0, 1);
+            }
+        }
     }
 
-    /// <summary>Makes a boundary an ordinary node at the surface of <paramref name="top"/>, which must keep its label and grow from now on.</summary>
+    /// <summary>
+    /// Makes a boundary an ordinary node at the surface of <paramref name="top"/>, which must keep its label and grow from now on.
+    /// No node may have two edges to that boundary.
+    /// </summary>
     public void Annex(int boundary, int top, int leaf, int path)
     {
         _fronts[boundary] = new FloodFront { Intercept = -(int)Now, Growth = 1, Label = _regions[top].Label };
-        _claims[boundary] = new Claim { Leaf = leaf, Path = path };
+        _claims[boundary] = new NodeClaim { Leaf = leaf, Path = path };
         _touched.Add(boundary);
 
         // A boundary has many arcs, and would go over them all after each event. Its neighbours keep watch instead.
-        foreach (FloodArc arc in _graph.ArcsOf(boundary))
+        // Only the root is moving, and its nodes look around for themselves, so this arc is all that a neighbour has to watch.
+        for (int index = _graph.ArcStarts[boundary]; index < _graph.ArcStarts[boundary + 1]; index++)
         {
-            _unsettled.Add(arc.To < _graph.FirstBoundary ? arc.To : boundary);
+            FloodArc arc = _graph.Arcs[index];
+            ref FloodFront neighbour = ref _fronts[arc.To];
+            if (neighbour.Label == FloodFront.Boundary)
+            {
+                _unsettled.Add(boundary);
+            }
+            else if (neighbour.Growth == 0)
+            {
+                neighbour.NextArc = _graph.ArcIntoBoundary(index);
+                _queue.Schedule(arc.To, Now + _weights[arc.Edge] - neighbour.Intercept);
+            }
         }
     }
 
@@ -145,13 +175,14 @@ internal sealed class RegionFlooder
     }
 
     /// <summary>Runs the clock to the next event.</summary>
+    /// <param name="deadline">The last time that is of interest.</param>
     /// <param name="link">For a collision, the link from the growing region. For a collapse, <c>From</c> is the region.</param>
-    public FloodEvent Advance(out RegionLink link)
+    public FloodEvent Advance(long deadline, out RegionLink link)
     {
         while (true)
         {
             Settle();
-            if (!_queue.TryTake(out int id))
+            if (!_queue.TryTake(out int id) || Now > deadline)
             {
                 link = RegionLink.None;
                 return FloodEvent.Exhausted;
@@ -175,7 +206,7 @@ internal sealed class RegionFlooder
     private void Settle()
     {
         long now = Now;
-        foreach (int node in System.Runtime.InteropServices.CollectionsMarshal.AsSpan(_unsettled))
+        foreach (int node in CollectionsMarshal.AsSpan(_unsettled))
         {
             int wait = FloodFront.LookAround(_fronts, node, _graph, _weights, (int)now);
             if (wait >= 0)
@@ -209,7 +240,7 @@ internal sealed class RegionFlooder
         }
 
         (int from, int to) = front.Growth > 0 ? (node, arc.To) : (arc.To, node);
-        ref Claim origin = ref _claims[from];
+        ref NodeClaim origin = ref _claims[from];
         bool collides = _fronts[to].Label != FloodFront.Vacant;
         if (collides)
         {
@@ -233,7 +264,7 @@ internal sealed class RegionFlooder
     {
         ref FloodRegion region = ref _regions[top];
         _fronts[node] = new FloodFront { Intercept = -(int)Now, Growth = 1, Label = region.Label };
-        _claims[node] = new Claim { Radius = region.Intercept + Now, Leaf = leaf, Path = path, Below = region.Shell };
+        _claims[node] = new NodeClaim { Radius = region.Intercept + Now, Leaf = leaf, Path = path, Below = region.Shell };
         region.Shell = node;
         _touched.Add(node);
         _unsettled.Add(node);
@@ -296,21 +327,5 @@ internal sealed class RegionFlooder
                 front.Label = label;
             }
         }
-    }
-
-    /// <summary>How a node came to be in its region.</summary>
-    private struct Claim
-    {
-        /// <summary>The region's radius when it took the node.</summary>
-        public long Radius;
-
-        /// <summary>The leaf that it was reached from; for a boundary, the complement of the node.</summary>
-        public int Leaf;
-
-        /// <summary>The way from that leaf's detection event.</summary>
-        public int Path;
-
-        /// <summary>The node that the region took before this one.</summary>
-        public int Below;
     }
 }

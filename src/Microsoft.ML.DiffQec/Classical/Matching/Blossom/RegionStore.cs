@@ -51,6 +51,12 @@ internal sealed class RegionStore
 
     public bool IsTop(int region) => _regions[region].Blossom == None;
 
+    public void SetNext(int region, int next, RegionLink link)
+    {
+        _regions[region].Next = next;
+        _regions[region].Ring = link;
+    }
+
     public int ChildHolding(int blossom, int leaf)
     {
         int child = leaf;
