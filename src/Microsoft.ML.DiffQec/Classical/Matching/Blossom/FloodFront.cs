@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 
 namespace Microsoft.ML.DiffQec;
 
@@ -17,43 +18,67 @@ internal struct FloodFront
 
     public int Growth;
 
-    /// <summary>The label of the top region, <see cref="Vacant"/> or <see cref="Boundary"/>. Never negative.</summary>
+    /// <summary>The label of the top region, <see cref="Vacant"/> or <see cref="Boundary"/>.</summary>
     public int Label;
 
     /// <summary>The arc that was to be covered first when the node last looked around.</summary>
     public int NextArc;
 
-    /// <summary>How long until two fronts meet on an edge, or a negative number when they are not closing in.</summary>
+    /// <summary>Whether two fronts are closing in on an edge, and have just covered it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly int TimeToMeet(in FloodFront other, int weight, int now)
+    public readonly bool Meets(in FloodFront other, int weight, int now)
     {
         int speed = Growth + other.Growth;
-        int uncovered = weight - Intercept - other.Intercept - (speed * now);
-
-        // All ones when the speed is not positive or the labels are equal. A branch here would be unpredictable.
-        int never = ((speed - 1) | ((Label ^ other.Label) - 1)) >> 31;
-        return (uncovered >> (speed - 1)) | never;
+        return weight == Intercept + other.Intercept + (speed * now) && speed > 0 && Label != other.Label;
     }
 
-    /// <summary>Finds the arc of <paramref name="node"/> that will be covered first, and returns its <see cref="TimeToMeet"/>.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    /// <summary>Sets a node's <see cref="NextArc"/>, and returns how long until that arc is covered: negative when none will be.</summary>
+    /// <remarks>This is the innermost loop of the matching. It takes four arcs at a time and has no branch that depends on them.</remarks>
     public static int LookAround(FloodFront[] fronts, int node, FloodGraph graph, int[] weights, int now)
     {
-        // The flooder sizes both arrays from the graph, so the indices in its arcs need no checks.
+        // The flooder sizes both arrays from the graph, and the graph pads its arcs, so no index needs a check.
         ref FloodFront firstFront = ref MemoryMarshal.GetArrayDataReference(fronts);
         ref int firstWeight = ref MemoryMarshal.GetArrayDataReference(weights);
-        ref FloodArc firstArc = ref MemoryMarshal.GetArrayDataReference(graph.Arcs);
-        FloodFront own = fronts[node];
-        long best = (long)uint.MaxValue << 31;
-        for (nint index = graph.ArcStarts[node], end = graph.ArcStarts[node + 1]; index < end; index++)
+        ref FloodFront own = ref fronts[node];
+        (int start, int end) = (graph.ArcStarts[node], graph.ArcStarts[node + 1]);
+        (Vector128<int> ownIntercept, Vector128<int> ownGrowth) = (Vector128.Create(own.Intercept), Vector128.Create(own.Growth));
+        (Vector128<int> ownLabel, Vector128<int> time) = (Vector128.Create(own.Label), Vector128.Create(now));
+        Vector128<int> indices = Vector128.Create(start) + Vector128<int>.Indices;
+        Vector128<uint> bestWaits = Vector128<uint>.AllBitsSet;
+        Vector128<int> bestArcs = indices;
+        ref FloodArc arc = ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(graph.Arcs), start);
+        for (int index = start; index < end; index += FloodGraph.ArcsAtOnce)
         {
-            ref FloodArc arc = ref Unsafe.Add(ref firstArc, index);
-            int wait = own.TimeToMeet(in Unsafe.Add(ref firstFront, (uint)arc.To), Unsafe.Add(ref firstWeight, (uint)arc.Edge), now);
-            long gain = ((long)(uint)wait << 31) + index - best;
-            best += gain & (gain >> 63);
+            ref FloodFront a = ref Unsafe.Add(ref firstFront, (uint)arc.To);
+            ref FloodFront b = ref Unsafe.Add(ref firstFront, (uint)Unsafe.Add(ref arc, 1).To);
+            ref FloodFront c = ref Unsafe.Add(ref firstFront, (uint)Unsafe.Add(ref arc, 2).To);
+            ref FloodFront d = ref Unsafe.Add(ref firstFront, (uint)Unsafe.Add(ref arc, 3).To);
+            Vector128<int> lengths = Vector128.Create(
+                Unsafe.Add(ref firstWeight, (uint)arc.Edge),
+                Unsafe.Add(ref firstWeight, (uint)Unsafe.Add(ref arc, 1).Edge),
+                Unsafe.Add(ref firstWeight, (uint)Unsafe.Add(ref arc, 2).Edge),
+                Unsafe.Add(ref firstWeight, (uint)Unsafe.Add(ref arc, 3).Edge));
+            Vector128<int> speeds = ownGrowth + Vector128.Create(a.Growth, b.Growth, c.Growth, d.Growth);
+            Vector128<int> uncovered = lengths - ownIntercept - Vector128.Create(a.Intercept, b.Intercept, c.Intercept, d.Intercept) - (speeds * time);
+            Vector128<int> never = Vector128.LessThan(speeds, Vector128<int>.One)
+                | Vector128.Equals(ownLabel, Vector128.Create(a.Label, b.Label, c.Label, d.Label))
+                | Vector128.GreaterThanOrEqual(indices, Vector128.Create(end));
+            Vector128<uint> waits = (Vector128.ConditionalSelect(Vector128.Equals(speeds, Vector128<int>.One), uncovered, uncovered >> 1) | never).AsUInt32();
+            bestArcs = Vector128.ConditionalSelect(Vector128.LessThan(waits, bestWaits).AsInt32(), indices, bestArcs);
+            bestWaits = Vector128.Min(waits, bestWaits);
+            indices += Vector128.Create(FloodGraph.ArcsAtOnce);
+            arc = ref Unsafe.Add(ref arc, FloodGraph.ArcsAtOnce);
         }
 
-        fronts[node].NextArc = (int)best & int.MaxValue;
-        return (int)(best >> 31);
+        Vector128<uint> wait = SpreadLeast(bestWaits);
+        own.NextArc = (int)SpreadLeast(bestArcs.AsUInt32() | ~Vector128.Equals(bestWaits, wait)).ToScalar();
+        return (int)wait.ToScalar();
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector128<uint> SpreadLeast(Vector128<uint> values)
+    {
+        values = Vector128.Min(values, Vector128.Shuffle(values, Vector128.Create(2u, 3, 0, 1)));
+        return Vector128.Min(values, Vector128.Shuffle(values, Vector128.Create(1u, 0, 3, 2)));
     }
 }

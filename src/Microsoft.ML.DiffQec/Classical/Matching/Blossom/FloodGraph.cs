@@ -6,6 +6,9 @@ internal readonly record struct FloodArc(int To, int Edge);
 /// <summary>The adjacency lists that regions spread over. Nodes from <see cref="FirstBoundary"/> on are boundaries.</summary>
 internal sealed class FloodGraph
 {
+    /// <summary>So many arcs may be read from any arc on, since the array is padded.</summary>
+    public const int ArcsAtOnce = 4;
+
     private readonly int[] _arcsIntoBoundaries;
 
     /// <param name="ends">The two nodes of each edge.</param>
@@ -18,7 +21,7 @@ internal sealed class FloodGraph
         EdgeCount = ends.Count;
         IndexLists edgesOfNodes = ends.Transpose(NodeCount);
         ArcStarts = edgesOfNodes.Starts;
-        Arcs = new FloodArc[edgesOfNodes.Items.Length];
+        Arcs = new FloodArc[edgesOfNodes.Items.Length + ArcsAtOnce - 1];
         _arcsIntoBoundaries = new int[Arcs.Length - ArcStarts[firstBoundary]];
         for (int node = 0; node < NodeCount; node++)
         {

@@ -140,24 +140,9 @@ internal sealed class RegionFlooder
     /// <summary>Wraps the ring of top regions that holds <paramref name="member"/> in a new, growing blossom.</summary>
     public int Wrap(int member)
     {
-        int heir = member;
-        int size = 0;
+        int blossom = _regions.AddBlossom(member, out int heir);
+        int label = _regions[blossom].Label;
         int child = member;
-        do
-        {
-            ref FloodRegion region = ref _regions[child];
-            size += region.Size;
-            heir = region.Growth >= _regions[heir].Growth && region.Size > _regions[heir].Size ? child : heir;
-            child = region.Next;
-        }
-        while (child != member);
-
-        int blossom = _regions.Add(None);
-        int label = _regions[heir].Label;
-        _regions[blossom].FirstChild = member;
-        _regions[blossom].Size = size;
-        _regions[blossom].Label = label;
-        _regions[label].Bearer = blossom;
         SetOwnGrowth(blossom, 1);
         do
         {
@@ -167,7 +152,6 @@ internal sealed class RegionFlooder
             }
 
             SetOwnGrowth(child, 0);
-            _regions[child].Blossom = blossom;
             child = _regions[child].Next;
         }
         while (child != member);
@@ -233,7 +217,7 @@ internal sealed class RegionFlooder
         }
 
         FloodArc arc = _graph.Arcs[front.NextArc];
-        if (front.TimeToMeet(in _fronts[arc.To], _weights[arc.Edge], (int)Now) != 0)
+        if (!front.Meets(in _fronts[arc.To], _weights[arc.Edge], (int)Now))
         {
             _unsettled.Add(node);
             return false;

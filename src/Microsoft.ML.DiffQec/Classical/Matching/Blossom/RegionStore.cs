@@ -42,6 +42,28 @@ internal sealed class RegionStore
         return index;
     }
 
+    /// <summary>Adds a blossom around the ring of <paramref name="member"/>. It takes the label of the largest child that grows as fast.</summary>
+    public int AddBlossom(int member, out int heir)
+    {
+        int index = Add(None);
+        ref FloodRegion blossom = ref _regions[index];
+        (blossom.FirstChild, blossom.Size) = (member, 0);
+        int child = heir = member;
+        do
+        {
+            ref FloodRegion region = ref _regions[child];
+            region.Blossom = index;
+            blossom.Size += region.Size;
+            heir = region.Growth >= _regions[heir].Growth && region.Size > _regions[heir].Size ? child : heir;
+            child = region.Next;
+        }
+        while (child != member);
+
+        blossom.Label = _regions[heir].Label;
+        _regions[blossom.Label].Bearer = index;
+        return index;
+    }
+
     public void Remove(int blossom)
     {
         _regions[blossom].Tree = None;
