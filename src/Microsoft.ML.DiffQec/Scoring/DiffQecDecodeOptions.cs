@@ -5,7 +5,7 @@ public sealed record DiffQecDecodeOptions
 {
     /// <summary>
     /// The number of reverse diffusion steps, from 1 to 32. The default is 1 for one observable, where a single step holds
-    /// the whole posterior, and 16 for several.
+    /// the whole posterior, 16 for several, and 32 for a sampled chain.
     /// </summary>
     public int? ReverseSteps { get; init; }
 
@@ -14,4 +14,17 @@ public sealed record DiffQecDecodeOptions
     /// up to twice as often as the default, the posterior's mode. The draw depends on this seed and the row's syndrome alone.
     /// </summary>
     public int? SampleSeed { get; init; }
+
+    /// <summary>For Guided, the most heads to match with. The default is all that were trained; fewer is faster and less accurate.</summary>
+    public int? MaxHeads { get; init; }
+
+    internal void Validate()
+    {
+        if (ReverseSteps is < 1 or > NoiseSchedule.StepCount)
+        {
+            throw new ArgumentOutOfRangeException(nameof(ReverseSteps), ReverseSteps, $"The number of reverse steps must be from 1 to {NoiseSchedule.StepCount}.");
+        }
+
+        ArgumentOutOfRangeException.ThrowIfLessThan(MaxHeads ?? 1, 1, nameof(MaxHeads));
+    }
 }

@@ -1,0 +1,197 @@
+using System.Diagnostics;
+using static TorchSharp.torch;
+
+namespace Microsoft.ML.DiffQec;
+
+/// <summary>The training loop. Each thread learns from a batch of its own, and then each updates a share of the weights.</summary>
+internal sealed class TrainingRun
+{
+    private const double CheckpointSeconds = 15;
+
+    private readonly TrainingPlan _plan;
+    private readonly TrainingState _state;
+    private readonly TrainingSchedule _schedule;
+    private readonly WorkerCrew _crew;
+    private readonly Optimizer _optimizer;
+    private readonly TrainingWorker[] _workers;
+    private readonly WeightReplica[] _replicas;
+    private readonly Validator _validator;
+    private readonly IBatchSource? _samples;
+    private readonly IBatchSource? _rows;
+    private readonly long _started;
+    private readonly double _secondsBefore;
+    private float[] _best;
+    private (double Loss, double Shots) _recent;
+    private double? _lastValidationLoss;
+
+    /// <summary>Makes its tensors in the current dispose scope.</summary>
+    /// <param name="plan">The fit.</param>
+    /// <param name="from">A stored checkpoint, or the fit's starting point.</param>
+    /// <param name="crew">The threads.</param>
+    /// <param name="device">Where the tensors live.</param>
+    /// <param name="started">The <see cref="Stopwatch"/> timestamp from which this run's time counts.</param>
+    public TrainingRun(TrainingPlan plan, Checkpoint from, WorkerCrew crew, Device device, long started)
+    {
+        (_plan, _state, _crew, _started, _secondsBefore) = (plan, from.State, crew, started, from.State.Seconds);
+        (_samples, _rows, IBatchSource? validation) = plan.Sources((ulong)_state.Seed);
+        _schedule = new TrainingSchedule(plan, _state, _samples is not null, _rows?.BatchCount ?? 0);
+        _optimizer = new Optimizer(plan.Network.Parameters, from.Arrays[0], device, crew.Size);
+        foreach ((Tensor tensor, float[] stored) in Tensors.Zip(from.Arrays))
+        {
+            tensor.copy_(TorchSharp.torch.tensor(stored));
+        }
+
+        _best = from.Arrays[^1];
+        _workers = [.. Enumerable.Range(0, crew.Size).Select(_ => new TrainingWorker(plan.Network))];
+        _replicas = [.. _workers.Select(_ => new WeightReplica(plan.Network.Parameters, _optimizer.Weights, learns: true))];
+        _validator = new Validator(plan, _state, validation, crew, _workers, device, _schedule.LimitSeconds);
+    }
+
+    private Tensor[] Tensors => [_optimizer.Weights, _optimizer.Average, _optimizer.FirstMoment, _optimizer.SecondMoment];
+
+    public TrainedModel Run(CancellationToken cancellation)
+    {
+        if (_state.Step == 0)
+        {
+            Begin(cancellation);
+        }
+
+        (double reported, double saved) = (Tick(), _state.Seconds);
+        while (!_state.Finished && !cancellation.IsCancellationRequested)
+        {
+            Advance(cancellation);
+            if (Tick() - reported >= 1 || _state.Finished)
+            {
+                reported = _state.Seconds;
+                Report();
+            }
+
+            if (_state.Seconds - saved >= CheckpointSeconds)
+            {
+                saved = Save();
+            }
+        }
+
+        // The checkpoint comes first, so that a resumed run knows nothing of the extra validation that an interruption brings.
+        Save();
+        if (!_state.Finished && _state.Step > 0)
+        {
+            Consider(Download(_optimizer.Average), cancellation);
+        }
+
+        float[] weights = [.. _best];
+        _plan.Network.Denoiser.ScaleOutput(weights, _state.Best?.Scale ?? 1);
+        TrainingSummary summary = new(_state.Step, _state.Shots, Tick(), _state.Best?.Loss, _state.Best?.ErrorRate, _state.GuideLoss, _state.BestStep);
+        return new TrainedModel(_plan.Network, weights, _plan.NoiseModels, _plan.DetectorCounts, summary);
+    }
+
+    private static float[] Download(Tensor tensor)
+    {
+        using TorchSharp.DisposeScope scope = NewDisposeScope();
+        return [.. TorchOps.Read(tensor)];
+    }
+
+    /// <summary>Scores what training has to beat: the untrained guide, and the starting model.</summary>
+    private void Begin(CancellationToken cancellation)
+    {
+        _state.OnRows = _samples is null;
+        if (_plan.Network.Architecture.IsGuided)
+        {
+            Consider(_plan.Network.Parameters.Initialize(0, silentHeads: true), cancellation);
+            _state.GuideLoss = _lastValidationLoss;
+        }
+
+        Consider(_plan.Start?.Weights ?? (_plan.Network.Architecture.IsGuided ? null : _best), cancellation);
+        _state.SetupSeconds = Tick();
+        Save();
+    }
+
+    private void Advance(CancellationToken cancellation)
+    {
+        double progress = _schedule.Progress;
+        if (progress < 1)
+        {
+            Step(_state.OnRows ? _rows! : _samples!, progress);
+        }
+
+        if (progress * _schedule.Validations >= _state.PhaseValidations + 1)
+        {
+            _state.PhaseValidations = (int)(progress * _schedule.Validations);
+            Consider(Download(_optimizer.Average), cancellation);
+        }
+
+        if (progress >= 1)
+        {
+            Tick();
+            _state.Finished = _state.OnRows || _rows is null;
+            (_state.OnRows, _state.PhaseStep, _state.PhaseFraction, _state.PhaseValidations) = (_rows is not null, _state.Step, _schedule.Fraction, 0);
+        }
+    }
+
+    private void Step(IBatchSource source, double progress)
+    {
+        (double Loss, int Shots)[] results = new (double, int)[_crew.Size];
+        _crew.Run(worker =>
+        {
+            TrainingBatch batch = source.Get(((long)(_state.Step - _state.PhaseStep) * _crew.Size) + worker, progress);
+            ulong seed = SplitMix.Derive(~(ulong)_state.Seed, ((ulong)_state.Step * (ulong)_crew.Size) + (ulong)worker);
+            results[worker] = (_workers[worker].Learn(_replicas[worker].Ops, batch, seed), batch.Shots.Count);
+        });
+
+        Tensor[] gradients = [.. _replicas.Select(replica => replica.Gradient!)];
+        (double rate, double decay, double averaging) = (_schedule.LearningRate, _schedule.WeightDecay, _schedule.Averaging);
+        _crew.Run(worker => _optimizer.Step(worker, gradients, _state.Step, rate, decay, averaging));
+
+        int shots = results.Sum(result => result.Shots);
+        _recent = ((0.99 * _recent.Loss) + results.Sum(result => result.Loss), (0.99 * _recent.Shots) + shots);
+        _state.Shots += shots;
+        _state.Step++;
+    }
+
+    /// <summary>Keeps the weights if they are the best so far. With nothing to validate on, the newest are.</summary>
+    private void Consider(float[]? weights, CancellationToken cancellation)
+    {
+        if (weights is null)
+        {
+            return;
+        }
+
+        ValidationScore? score = _validator.Score(weights, cancellation);
+        _lastValidationLoss = score?.Loss;
+        if (score is null || score.Loss < (_state.Best?.Loss ?? double.PositiveInfinity))
+        {
+            (_best, _state.Best, _state.BestStep) = (weights, score, _state.Step);
+        }
+    }
+
+    private double Tick() => _state.Seconds = _secondsBefore + Stopwatch.GetElapsedTime(_started).TotalSeconds;
+
+    private double Save()
+    {
+        if (_plan.Options.CheckpointPath is not null)
+        {
+            new Checkpoint(_state, [.. Tensors.Select(Download), _best]).Save(_plan);
+        }
+
+        return Tick();
+    }
+
+    private void Report()
+    {
+        double fraction = _state.Finished ? 1 : _schedule.Fraction;
+        double left = _state.Finished ? 0
+            : _plan.Options.Steps is null ? _schedule.LimitSeconds - _state.Seconds
+            : (_state.Seconds - _state.SetupSeconds) * (1 - fraction) / Math.Max(fraction, 1e-6);
+        _plan.Options.Progress?.Report(new DiffQecProgress
+        {
+            OnRows = _state.OnRows,
+            Steps = _state.Step,
+            Shots = _state.Shots,
+            Fraction = fraction,
+            Elapsed = TimeSpan.FromSeconds(_state.Seconds),
+            Remaining = TimeSpan.FromSeconds(Math.Max(left, 0)),
+            Loss = _recent.Loss / Math.Max(_recent.Shots, 1),
+            ValidationLoss = _lastValidationLoss,
+        });
+    }
+}

@@ -1,0 +1,72 @@
+namespace Microsoft.ML.DiffQec;
+
+/// <summary>Divides the budget between sampled shots and rows, and sets the learning rate. With a step budget it never reads the clock.</summary>
+/// <param name="plan">The fit.</param>
+/// <param name="state">Where it stands.</param>
+/// <param name="samples">Whether there is a phase on sampled shots.</param>
+/// <param name="rowBatches">The batches in one pass over the rows.</param>
+internal sealed class TrainingSchedule(TrainingPlan plan, TrainingState state, bool samples, long rowBatches)
+{
+    private const double WarmUp = 0.03;
+    private const double MaxFineTuningShare = 0.5;
+
+    public double LimitSeconds { get; } = (plan.Options.TimeLimit ?? TimeSpan.FromMinutes(1)).TotalSeconds;
+
+    /// <summary>The share of the whole budget that is spent.</summary>
+    public double Fraction
+    {
+        get
+        {
+            if (plan.Options.Steps is int steps)
+            {
+                return (double)state.Step / steps;
+            }
+
+            double usable = (0.995 * LimitSeconds) - state.SetupSeconds - (1.2 * state.ValidationSeconds);
+            return usable > 0 ? Math.Min(1, (state.Seconds - state.SetupSeconds) / usable) : 1;
+        }
+    }
+
+    /// <summary>How far the current phase has come, from 0 to 1 or a little past.</summary>
+    public double Progress
+    {
+        get
+        {
+            if (state.OnRows)
+            {
+                return Math.Max((state.Step - state.PhaseStep) / RowSteps, Fraction < 1 ? (Fraction - state.PhaseFraction) / (1 - state.PhaseFraction) : 1);
+            }
+
+            // The rows get the share that their passes need at the pace so far.
+            double rowShare = rowBatches == 0 ? 0 : Math.Min(Tune.F("FS", (float)MaxFineTuningShare), 1.15 * RowSteps * Fraction / Math.Max(state.Step, 1));
+            return Fraction / (1 - rowShare);
+        }
+    }
+
+    /// <summary>How often the current phase validates. Sampled shots never repeat, so only rows can be overfitted.</summary>
+    public int Validations => !state.OnRows ? 1 : FineTunes ? Tune.I("VN", 3) : 8;
+
+    /// <summary>A short warm-up, then linear decay to zero.</summary>
+    public double LearningRate
+    {
+        get
+        {
+            double peak = (plan.Options.LearningRate ?? Tune.F("LR", 3e-3f)) * (FineTunes ? Tune.F("FLR", 0.15f) : 1);
+            double warmth = Math.Max(Progress / WarmUp, (state.Step - state.PhaseStep + 1) / 100.0);
+            return peak * Math.Min(1, warmth) * Math.Max(0, 1 - Progress);
+        }
+    }
+
+    public double WeightDecay => FineTunes ? Tune.F("FWD", 0) : Tune.F("WD", 0.02f);
+
+    /// <summary>The weight of the newest step in the average of the weights, which so spans the last part of the phase.</summary>
+    public double Averaging => 1 / (1 + ((FineTunes ? Tune.F("FAV", 0.2f) : 0.03) * (state.Step - state.PhaseStep)));
+
+    /// <summary>Whether the network comes to the rows already trained.</summary>
+    private bool FineTunes => state.OnRows && (samples || plan.Start is not null);
+
+    /// <summary>The most steps on rows. More passes would only learn them by heart.</summary>
+    private double RowSteps => samples || plan.Start is not null
+        ? Math.Max(1, Tune.F("EP", 3) * rowBatches / plan.Threads)
+        : plan.Options.Steps ?? Math.Max(2000, 40.0 * rowBatches / plan.Threads);
+}

@@ -1,0 +1,42 @@
+namespace Microsoft.ML.DiffQec;
+
+/// <summary>Where a fit stands. Checkpoints store it as JSON.</summary>
+internal sealed record TrainingState
+{
+    public int Seed { get; init; }
+
+    public int Step { get; set; }
+
+    public long Shots { get; set; }
+
+    /// <summary>The time spent, over all runs.</summary>
+    public double Seconds { get; set; }
+
+    /// <summary>The time that had been spent when the first step began.</summary>
+    public double SetupSeconds { get; set; }
+
+    /// <summary>How long one validation takes, which a time limit must leave room for.</summary>
+    public double ValidationSeconds { get; set; }
+
+    /// <summary>How many batches every validation uses, so that scores compare. The first validation sets it.</summary>
+    public long ValidationBatches { get; set; }
+
+    public bool OnRows { get; set; }
+
+    /// <summary>The step at which the current phase, on samples or on rows, began.</summary>
+    public int PhaseStep { get; set; }
+
+    /// <summary>The share of the budget that was spent when the current phase began.</summary>
+    public double PhaseFraction { get; set; }
+
+    /// <summary>How many of the current phase's validations are done.</summary>
+    public int PhaseValidations { get; set; }
+
+    public bool Finished { get; set; }
+
+    public ValidationScore? Best { get; set; }
+
+    public int BestStep { get; set; }
+
+    public double? GuideLoss { get; set; }
+}

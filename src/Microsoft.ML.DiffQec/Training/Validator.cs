@@ -1,0 +1,50 @@
+using System.Diagnostics;
+using static TorchSharp.torch;
+
+namespace Microsoft.ML.DiffQec;
+
+/// <summary>Scores weights on shots that training never sees. Every score of a fit uses the same shots.</summary>
+internal sealed class Validator(
+    TrainingPlan plan, TrainingState state, IBatchSource? source, WorkerCrew crew, TrainingWorker[] workers, Device device, double limitSeconds)
+{
+    private const int MaxMargins = 400_000;
+
+    /// <summary>Gives null when there are no such shots.</summary>
+    public ValidationScore? Score(float[] weights, CancellationToken cancellation)
+    {
+        if (source is null)
+        {
+            return null;
+        }
+
+        using TorchSharp.DisposeScope scope = NewDisposeScope();
+        TorchOps ops = new WeightReplica(plan.Network.Parameters, tensor(weights, ScalarType.Float32, device), learns: false).Ops;
+        long started = Stopwatch.GetTimestamp();
+
+        // The first validation takes as many batches as a small share of the budget allows. Sampled shots are scored only twice, so they get more.
+        double share = source.BatchCount == long.MaxValue ? 0.03 : 0.015;
+        List<float> margins = [];
+        bool HasRoom(long batches) => state.ValidationBatches > 0 ? batches < state.ValidationBatches
+            : batches == 0 || (margins.Count < MaxMargins && !cancellation.IsCancellationRequested && (plan.Options.Steps is int steps
+                ? batches < Math.Max(8, 3 * share * steps * crew.Size)
+                : Stopwatch.GetElapsedTime(started).TotalSeconds < share * limitSeconds));
+
+        long done = 0;
+        long end = state.ValidationBatches > 0 ? state.ValidationBatches : source.BatchCount;
+        for (float[][] parts = new float[crew.Size][]; done < end && HasRoom(done); done = Math.Min(done + crew.Size, end))
+        {
+            crew.Run(worker => parts[worker] = done + worker < end ? Margins(workers[worker], ops, source.Get(done + worker, 1)) : []);
+            Array.ForEach(parts, margins.AddRange);
+        }
+
+        ValidationScore score = ValidationScore.Measure([.. margins], plan.Network.Architecture.ObservableCount);
+        (state.ValidationBatches, state.ValidationSeconds) = (done, Stopwatch.GetElapsedTime(started).TotalSeconds);
+        return score;
+    }
+
+    private static float[] Margins(TrainingWorker worker, TorchOps ops, TrainingBatch batch)
+    {
+        int observables = batch.Shots.ObservableCount;
+        return [.. worker.Predict(ops, batch).Select((logOdds, bit) => Bits.Get(batch.Shots.Label(bit / observables), bit % observables) ? logOdds : -logOdds)];
+    }
+}
