@@ -21,7 +21,7 @@ internal sealed class ConvolutionalEncoder : ISyndromeEncoder
 
         // A vote is minus half the log-odds of a flip, and starts at a log-odds of -4.
         _readOut = parameters.Head([votes + _summary, 1, 1, shape.Width], 0.2f, output => output < votes ? 2 : 0);
-        _feature = parameters.Hidden([shape.DenoiserWidth, _summary]);
+        _feature = parameters.Head([shape.DenoiserWidth, _summary], 1);
         _errors = shape.Slots.Length == 0 ? null : parameters.Head([shape.Slots.Length, 1, 1, shape.Width], 0.2f, _ => -4);
     }
 

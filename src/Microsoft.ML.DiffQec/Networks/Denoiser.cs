@@ -24,9 +24,9 @@ internal sealed class Denoiser
         _evidence = parameters.Head([width, observables], 0.5f);
         _time = parameters.Head([width, TimeFeatures], 0.3f);
         _stateIn = parameters.Head([width, observables], 1);
-        _stateOut = parameters.Hidden([width, width], 0.3f);
+        _stateOut = parameters.Head([width, width], 0.3f);
         _layers = [.. Enumerable.Range(0, LayerCount).Select(_ =>
-            (parameters.Hidden([3 * width, width], 0.3f), parameters.Hidden([width, width]), parameters.Hidden([width, width], 0.5f)))];
+            (parameters.Head([3 * width, width], 0.3f), parameters.Head([width, width], 1), parameters.Head([width, width], 0.5f)))];
 
         // For each observable, a gain on the evidence that starts at one and an offset that starts at zero.
         _output = parameters.Head([2 * observables, width], 0.01f, output => output < observables ? 1 : 0);

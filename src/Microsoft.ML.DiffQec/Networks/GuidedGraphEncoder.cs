@@ -26,7 +26,7 @@ internal sealed class GuidedGraphEncoder : ISyndromeEncoder
         _blocks = [.. Enumerable.Range(0, shape.Depth).Select(_ => new Block(Square(1), Square(0.7f), Square(1), Square(0.7f), Square(0.5f)))];
         _shared = parameters.Head([1, width], 0.02f);
         _heads = parameters.Head([shape.Heads, width], shape.Heads > 1 ? 0.3f : 0.02f);
-        _feature = parameters.Hidden([shape.DenoiserWidth, width], 0.5f);
+        _feature = parameters.Head([shape.DenoiserWidth, width], 0.5f);
     }
 
     public EncoderOutputs<T> Encode<T>(ITensorOps<T> ops, EncoderInputs<T> inputs, bool withErrors)

@@ -19,7 +19,7 @@ internal sealed class GuidedRoundEncoder : ISyndromeEncoder
         // Heads must start apart, or they would all learn the same.
         _heads = parameters.Head([shape.Heads * shape.SolvedSlots, 1, 1, shape.Width], shape.Heads > 1 ? Tune.F("HI", 0.3f) : 0.02f);
         _gains = parameters.Add([shape.Heads, shape.SolvedSlots]);
-        _feature = parameters.Hidden([shape.DenoiserWidth, shape.Width], 0.5f);
+        _feature = parameters.Head([shape.DenoiserWidth, shape.Width], 0.5f);
     }
 
     public EncoderOutputs<T> Encode<T>(ITensorOps<T> ops, EncoderInputs<T> inputs, bool withErrors)

@@ -23,7 +23,7 @@ internal sealed class ParameterList
     /// <summary>A layer that keeps the variance of its input, times the square of <paramref name="gain"/>.</summary>
     public Layer Hidden(long[] shape, float gain = 1) => new(Add(shape, gain * UnitDeviation(shape), isHidden: true), Add([shape[0]]));
 
-    /// <summary>A layer at the network's edge, whose outputs each mean something of their own.</summary>
+    /// <summary>A layer outside the trunk, whose weights the optimiser treats one by one.</summary>
     public Layer Head(long[] shape, float gain, Func<int, float>? bias = null) =>
         new(Add(shape, gain * UnitDeviation(shape)), Add([shape[0]], start: bias));
 

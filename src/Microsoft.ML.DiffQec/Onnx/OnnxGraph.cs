@@ -56,7 +56,7 @@ internal sealed class OnnxGraph(string name)
         Graph = _graph,
     }.ToByteArray();
 
-    private static string Declare(ICollection<ValueInfoProto> values, string value, TensorProto.Types.DataType type, object[] shape)
+    private static string Declare(Google.Protobuf.Collections.RepeatedField<ValueInfoProto> values, string value, TensorProto.Types.DataType type, object[] shape)
     {
         TensorShapeProto dimensions = new();
         dimensions.Dim.AddRange(shape.Select(size => size is int fixedSize
