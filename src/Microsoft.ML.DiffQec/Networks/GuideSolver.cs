@@ -22,7 +22,7 @@ internal sealed class GuideSolver
     {
         (_shape, _guide, _placement) = (shape, experiment.Guide, experiment.Variables);
         Propagation = new BeliefPropagation(_guide.BeliefGraph);
-        _matcher = _guide.Graph is null ? null : new GapMatcher(_guide.Graph);
+        _matcher = _guide.Graph is null ? null : new GapMatcher(_guide.Graph, MaxGap);
         _search = _guide.Graph is null ? new CandidateSearch(_guide.Model) : null;
         _logOdds = new float[_guide.SolvedCount];
         _weights = new float[_guide.SolvedCount];
