@@ -6,5 +6,6 @@ var root = new RootCommand("Measures speed and memory, beside the peers that are
     new CircuitAnalysisBenchmark(),
     new KernelsBenchmark(),
     new NoiseBenchmark(),
+    new MirrorNoiseBenchmark(),
 };
 return root.Parse(args).Invoke();

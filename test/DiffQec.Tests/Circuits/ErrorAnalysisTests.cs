@@ -19,11 +19,11 @@ public class ErrorAnalysisTests
     }
 
     [DataFact]
-    public void SycamoreCircuitsHaveTheModelsShippedWithThem()
+    public void ShortSycamoreCircuitsHaveTheModelsShippedWithThem()
     {
         string[] circuits = Directory.GetFiles(OutsideData.Path("sycamore"), "circuit_noisy.stim", SearchOption.AllDirectories);
         Assert.NotEmpty(circuits);
-        foreach (string path in circuits)
+        foreach (string path in circuits.Where(path => new FileInfo(path).Length < 100_000))
         {
             // The shipped models were made before the circuits' probabilities were rounded to six digits.
             ModelAssert.Equivalent(

@@ -42,6 +42,13 @@ public class ErrorDecompositionTests
     }
 
     [Fact]
+    public void ARemnantComesAfterTheRealEdgeWithItsDetectors()
+    {
+        var model = StimCircuit.Parse($"E(0.25) X0 X1 X2 X3\nE(0.2) X0\nE(0.1) X1 X2\nM 3\nOBSERVABLE_INCLUDE(0) rec[-1]\n{ThreeDetectors}").ToErrorModel();
+        Assert.StartsWith("error(0.2) D0\nerror(0.1) D1 D2 L0\nerror(0.25) D0 ^ D1 D2\n", model.ToString(), StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void ARequiredDecompositionNamesTheErrorThatHasNone() => ModelAssert.Refused(
         () => StimCircuit.Parse($"TICK\nE(0.25) X0 X1 X2\n{ThreeDetectors}").Analyze(ErrorDecomposition.Required), "line 2:", "D0 D1 D2 L0");
 

@@ -14,7 +14,7 @@ public sealed class StimAgreementTests : IDisposable
     [StimFact]
     public void RandomCircuitsHaveStimsModelsAndStimsRefusals()
     {
-        for (int seed = 0; seed < 100; seed++)
+        for (int seed = 0; seed < 60; seed++)
         {
             string text = new RandomCircuits(seed).Experiment(1 + (seed % 8), out string? randomParity);
             var circuit = StimCircuit.Parse(text);

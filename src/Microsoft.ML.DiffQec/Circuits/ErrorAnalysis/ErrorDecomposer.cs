@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace Microsoft.ML.DiffQec;
 
 /// <summary>
@@ -57,10 +59,10 @@ internal sealed class ErrorDecomposer
     }
 
     /// <summary>After a split: its edges, as mechanisms of the table.</summary>
-    public List<int> Edges => _best;
+    public ReadOnlySpan<int> Edges => CollectionsMarshal.AsSpan(_best);
 
     /// <summary>After a split: the symptoms of one more part, which no fault has by itself. Empty unless no split does without one.</summary>
-    public List<int> Remnant => _remnant;
+    public ReadOnlySpan<int> Remnant => CollectionsMarshal.AsSpan(_remnant);
 
     /// <summary>Whether the mechanism is graph-like or could be split. If so, <see cref="Edges"/> and <see cref="Remnant"/> hold its parts.</summary>
     public bool TrySplit(int mechanism)

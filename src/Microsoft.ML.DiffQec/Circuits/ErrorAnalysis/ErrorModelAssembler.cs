@@ -10,29 +10,34 @@ internal sealed class ErrorModelAssembler(StimCircuit circuit, MechanismTable ta
     private readonly ErrorModelBuilder _builder = new(circuit.Name);
     private readonly List<int> _observables = [];
 
-    /// <summary>For each error of the model, its mechanism in the table.</summary>
-    public int[] Mechanisms { get; } = Array.FindAll(table.InOrder(), mechanism => table[mechanism].Probability > 0);
+    /// <summary>After <see cref="Assemble"/>: for each error of the model, its mechanism in the table.</summary>
+    public List<int> Mechanisms { get; } = new(table.Count);
 
     public DetectorErrorModel Assemble(ErrorDecomposition decomposition)
     {
         ErrorDecomposer? decomposer = decomposition == ErrorDecomposition.None ? null : new(table, circuit.DetectorCount);
-        foreach (int mechanism in Mechanisms)
+        List<int> withRemnants = [];
+        foreach (int mechanism in table.InOrder().Where(mechanism => table[mechanism].Probability > 0))
         {
-            if (decomposer is not null && decomposer.TrySplit(mechanism))
+            if (decomposer is null || !decomposer.TrySplit(mechanism))
             {
-                foreach (int edge in decomposer.Edges)
-                {
-                    AddPart(table.SymptomsOf(edge));
-                }
-
-                AddPart(CollectionsMarshal.AsSpan(decomposer.Remnant));
+                AddError(mechanism, decomposition == ErrorDecomposition.Required ? throw NotDecomposable(mechanism) : [mechanism], []);
+            }
+            else if (decomposer.Remnant.IsEmpty)
+            {
+                AddError(mechanism, decomposer.Edges, []);
             }
             else
             {
-                AddPart(decomposition == ErrorDecomposition.Required ? throw NotDecomposable(mechanism) : table.SymptomsOf(mechanism));
+                withRemnants.Add(mechanism);
             }
+        }
 
-            _builder.EndError(table[mechanism].Probability, table[mechanism].Line);
+        // A remnant may join the detectors of a real edge with other observables. PyMatching keeps the first that it reads, so these go last.
+        foreach (int mechanism in withRemnants)
+        {
+            decomposer!.TrySplit(mechanism);
+            AddError(mechanism, decomposer.Edges, decomposer.Remnant);
         }
 
         int detector = 0;
@@ -47,6 +52,18 @@ internal sealed class ErrorModelAssembler(StimCircuit circuit, MechanismTable ta
         }
 
         return _builder.Build();
+    }
+
+    private void AddError(int mechanism, ReadOnlySpan<int> parts, ReadOnlySpan<int> remnant)
+    {
+        foreach (int part in parts)
+        {
+            AddPart(table.SymptomsOf(part));
+        }
+
+        AddPart(remnant);
+        _builder.EndError(table[mechanism].Probability, table[mechanism].Line);
+        Mechanisms.Add(mechanism);
     }
 
     private void AddPart(ReadOnlySpan<int> symptoms)

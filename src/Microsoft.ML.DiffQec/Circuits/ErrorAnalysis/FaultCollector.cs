@@ -10,11 +10,11 @@ internal sealed class FaultCollector(SymptomCombiner combiner, bool tracksQubits
 {
     private const int MaxCases = 16;
 
-    private readonly int[] _caseSymptoms = new int[(MaxCases + 1) * CircuitLimits.SymptomsOfOneFault];
     private readonly int[] _caseStarts = new int[MaxCases + 1];
     private readonly int[] _caseDetectorCounts = new int[MaxCases];
     private readonly int[] _caseMechanisms = new int[MaxCases];
     private readonly double[] _caseProbabilities = new double[MaxCases];
+    private int[] _caseSymptoms = [];
 
     /// <summary>Holds graph-like cases of probability zero too, since a larger error may need them as its parts.</summary>
     public MechanismTable Table { get; } = new(combiner);
@@ -75,8 +75,15 @@ internal sealed class FaultCollector(SymptomCombiner combiner, bool tracksQubits
     {
         for (int fault = 1; fault < count; fault++)
         {
+            ReadOnlySpan<int> others = Case(fault & (fault - 1));
+            int[] lowest = generators[BitOperations.TrailingZeroCount(fault)];
             int start = _caseStarts[fault];
-            int length = combiner.Combine(Case(fault & (fault - 1)), generators[BitOperations.TrailingZeroCount(fault)], _caseSymptoms.AsSpan(start));
+            if (start + others.Length + lowest.Length > _caseSymptoms.Length)
+            {
+                Array.Resize(ref _caseSymptoms, 2 * (start + others.Length + lowest.Length));
+            }
+
+            int length = combiner.Combine(others, lowest, _caseSymptoms.AsSpan(start));
             _caseStarts[fault + 1] = start + length;
             _caseDetectorCounts[fault] = Symptoms.DetectorCount(Case(fault));
         }

@@ -3,7 +3,7 @@ namespace Microsoft.ML.DiffQec;
 /// <summary>The largest circuit that we take. Its error model must also keep within <see cref="ErrorModelLimits"/>.</summary>
 internal static class CircuitLimits
 {
-    /// <summary>Instructions, arguments and targets, with loops unrolled. A distance-25 surface code under 1,000 rounds has about 19 million.</summary>
+    /// <summary>Instructions, arguments and targets, with loops unrolled. A distance-25 surface code under 1,000 rounds has about 17 million.</summary>
     public const int Size = 250_000_000;
 
     /// <summary>A qubit, a sweep bit or a distance back in the measurement record. Stim has the same limit.</summary>
