@@ -55,7 +55,15 @@ internal sealed class ErrorDecomposer
         // so it is split, provided that its halves happen by themselves too.
         _dividedPairs.UnionWith(divisible);
         _dividedPairs.ExceptWith(divisible.FindAll(pair => table[pair].Probability > 0
-            && !(Search(pair, remnantDetectors: 0) && _best.Count == 2 && _best.TrueForAll(half => table[half].Probability > 0))));
+            && !(Search(pair, Allowance.None) && _best.Count == 2 && _best.TrueForAll(half => table[half].Probability > 0))));
+    }
+
+    /// <summary>What the remnant may be, from the least harm to the most: a new edge can open a short cut across the code.</summary>
+    private enum Allowance
+    {
+        None,
+        OtherObservables,
+        NewEdge,
     }
 
     /// <summary>After a split: its edges, as mechanisms of the table.</summary>
@@ -70,10 +78,11 @@ internal sealed class ErrorDecomposer
         int detectors = Symptoms.DetectorCount(_table.SymptomsOf(mechanism));
         if (detectors > 2)
         {
-            return detectors <= MaxDetectors && (Search(mechanism, remnantDetectors: 0) || Search(mechanism, remnantDetectors: 2));
+            return detectors <= MaxDetectors
+                && (Search(mechanism, Allowance.None) || Search(mechanism, Allowance.OtherObservables) || Search(mechanism, Allowance.NewEdge));
         }
 
-        if (!_dividedPairs.Contains(mechanism) || !Search(mechanism, remnantDetectors: 0))
+        if (!_dividedPairs.Contains(mechanism) || !Search(mechanism, Allowance.None))
         {
             _remnant.Clear();
             _best.Clear();
@@ -83,15 +92,15 @@ internal sealed class ErrorDecomposer
         return true;
     }
 
-    private bool Search(int mechanism, int remnantDetectors)
+    private bool Search(int mechanism, Allowance allowance)
     {
         (_bestCost, _trialsLeft) = (double.PositiveInfinity, MaxTrials);
-        Extend(_table.SymptomsOf(mechanism), parts: 0, cost: 0, setAside: 0, remnantDetectors);
+        Extend(_table.SymptomsOf(mechanism), parts: 0, cost: 0, setAside: 0, allowance);
         return double.IsFinite(_bestCost);
     }
 
     /// <summary>Covers the first detector of <paramref name="rest"/> that is not among those set aside for the remnant, in every way.</summary>
-    private void Extend(ReadOnlySpan<int> rest, int parts, double cost, int setAside, int remnantDetectors)
+    private void Extend(ReadOnlySpan<int> rest, int parts, double cost, int setAside, Allowance allowance)
     {
         if (cost >= _bestCost)
         {
@@ -102,11 +111,11 @@ internal sealed class ErrorDecomposer
         {
             if (setAside > 0 || rest.IsEmpty)
             {
-                _bestCost = cost;
-                _best.Clear();
-                _best.AddRange(_chosen.AsSpan(0, parts));
-                _remnant.Clear();
-                _remnant.AddRange(rest);
+                Keep(cost, parts, rest);
+            }
+            else if (allowance == Allowance.OtherObservables)
+            {
+                Keep(cost, parts - 1, Without(rest, _table.SymptomsOf(_chosen[parts - 1]), parts));
             }
 
             return;
@@ -124,14 +133,23 @@ internal sealed class ErrorDecomposer
             {
                 _chosen[parts] = edge;
                 double edgeCost = CostOfPart - Math.Log(Math.Max(_table[edge].Probability, LeastProbability));
-                Extend(Without(rest, symptoms, parts), parts + 1, cost + edgeCost, setAside, remnantDetectors);
+                Extend(Without(rest, symptoms, parts), parts + 1, cost + edgeCost, setAside, allowance);
             }
         }
 
-        if (setAside < remnantDetectors)
+        if (allowance == Allowance.NewEdge && setAside < 2)
         {
-            Extend(rest, parts, cost, setAside + 1, remnantDetectors);
+            Extend(rest, parts, cost, setAside + 1, allowance);
         }
+    }
+
+    private void Keep(double cost, int parts, ReadOnlySpan<int> remnant)
+    {
+        _bestCost = cost;
+        _best.Clear();
+        _best.AddRange(_chosen.AsSpan(0, parts));
+        _remnant.Clear();
+        _remnant.AddRange(remnant);
     }
 
     private ReadOnlySpan<int> Without(ReadOnlySpan<int> rest, ReadOnlySpan<int> edge, int parts)
