@@ -1,3 +1,4 @@
+using System.Globalization;
 using DiffQec.Benchmarks;
 
 namespace DiffQec.Tests.Circuits;
@@ -6,6 +7,7 @@ namespace DiffQec.Tests.Circuits;
 public sealed class StimAgreementTests : IDisposable
 {
     private static readonly Peer? Stim = Peer.Find("stim");
+    private static readonly Peer? PyMatching = Peer.Find("pymatching");
 
     private readonly ScratchFolder _folder = new();
 
@@ -81,6 +83,22 @@ public sealed class StimAgreementTests : IDisposable
         Assert.All(circuits, path => ModelAssert.Equivalent(Analyze(File.ReadAllText(path)), StimCircuit.Load(path).ToErrorModel()));
     }
 
+    [StimFact(NeedsPyMatching = true)]
+    public void PyMatchingDoesAsWellOnOurDecompositionAsOnStims()
+    {
+        var circuit = StimCircuit.SurfaceCodeMemory(5, 3, CircuitNoise.Uniform(0.008));
+        var (source, shots) = (_folder.Write("circuit.stim", circuit.ToString()), _folder.Path("shots.01"));
+        string ours = _folder.Write("ours.dem", circuit.ToErrorModel().ToString());
+        string stims = _folder.Write("stims.dem", Stim!.Run("analyze_errors", "--decompose_errors", "--in", source).Output);
+        Stim.Run("detect", "--in", source, "--shots=30000", "--seed=1", "--append_observables", "--out", shots);
+        double Mistakes(string model, params string[] flags) => double.Parse(
+            PyMatching!.Run(["count_mistakes", "--dem", model, "--in", shots, "--in_includes_appended_observables", .. flags]).Output.Split('/')[0],
+            CultureInfo.InvariantCulture);
+
+        Assert.InRange(Mistakes(ours) / Mistakes(stims), 0.8, 1.03);
+        Assert.InRange(Mistakes(ours, "--enable_correlations") / Mistakes(stims, "--enable_correlations"), 0.8, 1.03);
+    }
+
     private DetectorErrorModel Analyze(string circuit) =>
         DetectorErrorModel.Parse(Stim!.Run("analyze_errors", "--approximate_disjoint_errors", "--in", _folder.Write("circuit.stim", circuit)).Output);
 
@@ -88,6 +106,10 @@ public sealed class StimAgreementTests : IDisposable
     {
         public bool NeedsData { get; set; }
 
-        public override string? Skip => Stim is null ? "Put stim on PATH." : NeedsData ? OutsideData.SkipReason : null;
+        public bool NeedsPyMatching { get; set; }
+
+        public override string? Skip => Stim is null ? "Put stim on PATH."
+            : NeedsPyMatching && PyMatching is null ? "Put pymatching on PATH."
+            : NeedsData ? OutsideData.SkipReason : null;
     }
 }
