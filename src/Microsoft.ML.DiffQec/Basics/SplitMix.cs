@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Microsoft.ML.DiffQec;
 
 /// <summary>The SplitMix64 generator. Unlike <see cref="Random"/>, its stream is fixed and it costs nothing to start.</summary>
@@ -19,6 +21,7 @@ internal struct SplitMix(ulong seed)
         return seed;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ulong Next()
     {
         ulong mixed = _state += 0x9E3779B97F4A7C15;

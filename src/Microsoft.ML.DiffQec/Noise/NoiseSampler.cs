@@ -3,20 +3,25 @@ using System.Runtime.CompilerServices;
 namespace Microsoft.ML.DiffQec;
 
 /// <summary>
-/// Draws shots from an error model, in time that follows the number of errors that fire. Errors of nearly equal probability form a
-/// band. A band's (error, shot) pairs are walked in geometric jumps at its largest probability, and each landing is kept
-/// with the share of that probability that its error has. It is safe to use from many threads.
+/// Draws shots from an error model, in time that follows the number of errors that fire. Errors of one shape and nearly equal
+/// probability form a band. A band's (error, shot) pairs are walked in geometric jumps at its largest probability, and each landing
+/// is kept with the share of that probability that its error has. It is safe to use from many threads.
 /// </summary>
 internal sealed class NoiseSampler
 {
     /// <summary>The shots walked together: few enough that the bytes being flipped stay in the cache.</summary>
     private const int ShotsAtOnce = 512;
 
-    /// <summary>A band is a double's exponent and its first three fraction bits, so at most one landing in nine is wasted.</summary>
-    private const int BandShift = 49;
+    /// <summary>Finding firings and applying them are separate loops, so that each keeps its state in registers.</summary>
+    private const int FiringsAtOnce = 256;
 
-    /// <summary>All rarer errors share one band.</summary>
+    /// <summary>A level of probability is a double's exponent and its first three fraction bits, so at most one landing in nine is wasted.</summary>
+    private const int LevelShift = 49;
+
+    /// <summary>All rarer errors share one level.</summary>
     private const double Rare = 1e-9;
+
+    private const int Shapes = 16;
 
     private readonly DetectorErrorModel _model;
     private readonly Band[] _bands;
@@ -24,16 +29,16 @@ internal sealed class NoiseSampler
     public NoiseSampler(DetectorErrorModel model)
     {
         _model = model;
-        var members = new List<int>?[BandOf(1) + 1];
+        var members = new List<int>?[(LevelOf(1) + 1) * Shapes];
         for (int error = 0; error < model.ErrorCount; error++)
         {
             if (model.Probabilities[error] > 0)
             {
-                (members[BandOf(model.Probabilities[error])] ??= []).Add(error);
+                (members[(LevelOf(model.Probabilities[error]) * Shapes) + ShapeOf(error)] ??= []).Add(error);
             }
         }
 
-        _bands = [.. members.OfType<List<int>>().Select(errors => new Band([.. errors], errors.Max(error => model.Probabilities[error])))];
+        _bands = [.. members.OfType<List<int>>().Select(errors => new Band([.. errors], model))];
     }
 
     /// <summary>Overwrites the outputs with shots that depend only on the model, <paramref name="seed"/> and <paramref name="count"/>.</summary>
@@ -44,63 +49,101 @@ internal sealed class NoiseSampler
     /// <param name="fired">If given, receives every error that fired, in no set order.</param>
     public void Sample(ulong seed, int count, Span<byte> syndromes, Span<byte> labels, List<(int Shot, int Error)>? fired = null)
     {
-        syndromes[..checked(count * Bits.ByteCount(_model.DetectorCount))].Clear();
-        labels[..checked(count * Bits.ByteCount(_model.ObservableCount))].Clear();
+        (int syndromeBytes, int labelBytes) = (Bits.ByteCount(_model.DetectorCount), Bits.ByteCount(_model.ObservableCount));
+        syndromes[..checked(count * syndromeBytes)].Clear();
+        labels[..checked(count * labelBytes)].Clear();
         fired?.Clear();
-        var seeds = new SplitMix(seed);
+        Span<(int Shot, int Error)> buffer = stackalloc (int, int)[FiringsAtOnce];
+        var random = new SplitMix(seed);
         for (int first = 0; first < count; first += ShotsAtOnce)
         {
             foreach (Band band in _bands)
             {
-                Walk(band, seeds.Next(), first, Math.Min(ShotsAtOnce, count - first), syndromes, labels, fired);
+                for (long pair = 0; pair >= 0;)
+                {
+                    Span<(int, int)> firings = buffer[..band.Walk(ref random, ref pair, first, Math.Min(ShotsAtOnce, count - first), buffer)];
+                    Flip(firings, _model.Detectors, syndromes, syndromeBytes);
+                    Flip(band.FlipsObservables ? firings : default, _model.Observables, labels, labelBytes);
+                    fired?.AddRange(firings);
+                }
             }
         }
     }
 
-    private static int BandOf(double probability) =>
-        (int)((BitConverter.DoubleToInt64Bits(Math.Max(probability, Rare)) >> BandShift) - (BitConverter.DoubleToInt64Bits(Rare) >> BandShift));
+    private static int LevelOf(double probability) =>
+        (int)((BitConverter.DoubleToInt64Bits(Math.Max(probability, Rare)) >> LevelShift) - (BitConverter.DoubleToInt64Bits(Rare) >> LevelShift));
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void FlipAll(Span<byte> packed, int firstByte, IndexLists lists, int list)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Flip(ReadOnlySpan<(int Shot, int Error)> firings, IndexLists bitsOfError, Span<byte> packed, int shotBytes)
     {
-        int[] items = lists.Items;
-        for (int item = lists.Starts[list], end = lists.Starts[list + 1]; item < end; item++)
+        (int[] starts, int[] bits) = (bitsOfError.Starts, bitsOfError.Items);
+        foreach ((int shot, int error) in firings)
         {
-            packed[firstByte + (items[item] >> 3)] ^= (byte)(1 << (items[item] & 7));
+            int firstByte = shot * shotBytes;
+            foreach (int bit in bits.AsSpan(starts[error], starts[error + 1] - starts[error]))
+            {
+                packed[firstByte + (bit >> 3)] ^= (byte)(1 << (bit & 7));
+            }
         }
     }
 
-    private void Walk(Band band, ulong seed, int firstShot, int shotCount, Span<byte> syndromes, Span<byte> labels, List<(int, int)>? fired)
+    /// <summary>Errors of one shape flip equally many bits, so within a band the processor predicts the loops that flip them.</summary>
+    private int ShapeOf(int error) => (2 * Math.Min(_model.Detectors[error].Length, (Shapes / 2) - 1)) + Math.Min(_model.Observables[error].Length, 1);
+
+    private sealed class Band
     {
-        var random = new SplitMix(seed);
-        (IndexLists detectors, IndexLists observables, double[] probabilities) = (_model.Detectors, _model.Observables, _model.Probabilities);
-        (int syndromeBytes, int labelBytes) = (Bits.ByteCount(_model.DetectorCount), Bits.ByteCount(_model.ObservableCount));
-        long pairCount = (long)band.Errors.Length * shotCount;
-        for (long pair = 0; ; pair++)
+        private readonly int[] _errors;
+        private readonly double[] _probabilities;
+        private readonly double _largest;
+        private readonly bool _isUniform;
+
+        /// <summary>-1 / ln(1 - p) of the largest probability, which is 0 for a certain error.</summary>
+        private readonly double _jumpScale;
+
+        public Band(int[] errors, DetectorErrorModel model)
         {
-            // A jump can pass the range of any integer, so it is compared before it is rounded.
-            double jump = ExponentialVariate.Next(ref random) * band.JumpScale;
-            if (!(jump < pairCount - pair))
-            {
-                return;
-            }
+            (_errors, _probabilities) = (errors, model.Probabilities);
+            _largest = errors.Max(error => _probabilities[error]);
+            _isUniform = Array.TrueForAll(errors, error => _probabilities[error] == _largest);
+            FlipsObservables = !model.Observables[errors[0]].IsEmpty;
 
-            pair += double.ConvertToIntegerNative<long>(jump);
-            (long member, long offset) = Math.DivRem(pair, shotCount);
-            int error = band.Errors[member];
-            if (random.NextDouble() * band.Probability < probabilities[error])
-            {
-                int shot = firstShot + (int)offset;
-                FlipAll(syndromes, shot * syndromeBytes, detectors, error);
-                FlipAll(labels, shot * labelBytes, observables, error);
-                fired?.Add((shot, error));
-            }
+            // A small p would be rounded away in 1 - p, so it takes the series.
+            _jumpScale = 1 / (_largest < 1e-6 ? _largest * (1 + (_largest / 2)) : -Math.Log(1 - _largest));
         }
-    }
 
-    private sealed record Band(int[] Errors, double Probability)
-    {
-        /// <summary>-1 / ln(1 - p), which is 0 for a certain error. A small p would be rounded away in 1 - p, so it takes the series.</summary>
-        public double JumpScale { get; } = 1 / (Probability < 1e-6 ? Probability * (1 + (Probability / 2)) : -Math.Log(1 - Probability));
+        public bool FlipsObservables { get; }
+
+        /// <summary>Walks on from <paramref name="nextPair"/> until the buffer is full, or sets it to -1 at the end. Returns the number of firings.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public int Walk(ref SplitMix source, ref long nextPair, int firstShot, int shotCount, Span<(int Shot, int Error)> firings)
+        {
+            var random = new SplitMix(source.Next());
+            long pair = nextPair;
+            long pairCount = (long)_errors.Length * shotCount;
+
+            // Multiplying by this divides by the shot count, exactly while pair * shotCount stays below 2^63, and costs less.
+            ulong reciprocal = ((1UL << 63) / (ulong)shotCount) + 1;
+            int count = 0;
+            while (count < firings.Length)
+            {
+                // A jump can pass the range of any integer, so it is compared before it is rounded.
+                double jump = ExponentialVariate.Next(ref random) * _jumpScale;
+                if (!(jump < pairCount - pair))
+                {
+                    pair = -1;
+                    break;
+                }
+
+                pair += double.ConvertToIntegerNative<long>(jump);
+                long member = (long)Math.BigMul((ulong)pair * 2, reciprocal, out _);
+                long offset = pair++ - (member * shotCount);
+                int error = _errors[member];
+                firings[count] = (firstShot + (int)offset, error);
+                count += _isUniform ? 1 : random.NextDouble() * _largest < _probabilities[error] ? 1 : 0;
+            }
+
+            nextPair = pair;
+            return count;
+        }
     }
 }

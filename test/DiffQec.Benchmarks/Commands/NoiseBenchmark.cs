@@ -23,11 +23,18 @@ internal sealed class NoiseBenchmark() : BenchmarkCommand("noise", "Samples erro
     /// <summary>Both sides are whole processes that start, read the model and write b8 to a file.</summary>
     private static ResultTable Sampling(BenchmarkRun run)
     {
-        var table = new ResultTable("sampling", "distance and rounds", "noise", "shots", "diffqec s", "stim s", "ratio", "us a shot in batches of 128");
+        var table = new ResultTable("sampling", "model", "shots", "diffqec s", "stim s", "ratio", "us a shot in batches of 128");
         Peer? stim = Peer.Find("stim");
-        foreach ((int distance, double noise, int fullShots) in new[] { (3, 0.01, 10_000_000), (5, 0.01, 2_000_000), (17, 0.001, 200_000), (17, 0.005, 200_000) })
+        (string, DetectorErrorModel, int)[] cases =
+        [
+            ("d=3, 3 rounds, p=0.01", SurfaceCode(3, 3, 0.01), 20_000_000),
+            ("d=5, 5 rounds, p=0.01", SurfaceCode(5, 5, 0.01), 5_000_000),
+            ("d=17, 17 rounds, p=0.001", SurfaceCode(17, 17, 0.001), 200_000),
+            ("d=17, 17 rounds, p=0.005", SurfaceCode(17, 17, 0.005), 200_000),
+            ("d=17, code capacity, p=0.12", StimCircuit.CodeCapacity(17, 0.12).ToErrorModel(), 3_000_000),
+        ];
+        foreach ((string name, DetectorErrorModel model, int fullShots) in cases)
         {
-            DetectorErrorModel model = SurfaceCode(distance, distance, noise);
             model.Save(run.Scratch.Path("model.dem"));
             int shots = run.Scaled(fullShots);
             string[] arguments =
@@ -38,7 +45,7 @@ internal sealed class NoiseBenchmark() : BenchmarkCommand("noise", "Samples erro
             double[] seconds = BenchmarkRun.BestSeconds(
                 Turns, () => Peer.Tool.Run(arguments), () => stim?.Run(arguments), () => Sample(sampler, model, shots, batchSize: 128));
             double? stimSeconds = stim is null ? null : seconds[1];
-            table.Add(distance, noise, shots, seconds[0], stimSeconds, seconds[0] / stimSeconds, 1e6 * seconds[2] / shots);
+            table.Add(name, shots, seconds[0], stimSeconds, seconds[0] / stimSeconds, 1e6 * seconds[2] / shots);
         }
 
         return table;
@@ -67,7 +74,7 @@ internal sealed class NoiseBenchmark() : BenchmarkCommand("noise", "Samples erro
 
     private static ResultTable ShotFiles(BenchmarkRun run)
     {
-        var table = new ResultTable("shot-files", "format, 600 detectors", "ns to read a shot", "at ten times the shots", "KB allocated", "at ten times the shots");
+        var table = new ResultTable("shot-files", "format, 600 detectors", "ns to read a shot", "ns at ten times the shots", "KB allocated", "KB at ten times the shots");
         DetectorErrorModel model = SurfaceCode(5, 25, 0.003);
         var batch = ShotBatch.ForStreaming(model.DetectorCount, model.ObservableCount);
         foreach (ShotFormat format in Enum.GetValues<ShotFormat>())

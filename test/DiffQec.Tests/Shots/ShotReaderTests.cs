@@ -18,6 +18,7 @@ public class ShotReaderTests
     [InlineData(ShotFormat.Csv, "# by numpy\n1\t0\t0\t1\t1\n0\t0\t0\t0\t0\n0\t1\t0\t0\t0\n")]
     [InlineData(ShotFormat.Csv, ",0,1,2,3,4\n0,1,0,0,1,1\n1,0,0,0,0,0\n2,0,1,0,0,0\n")]
     [InlineData(ShotFormat.Csv, "L0,D3,d0,D1,D2\n1,1,1,0,0\n0,0,0,0,0\n0,0,0,1,0\n")]
+    [InlineData(ShotFormat.Csv, "shot,D0,D1,D2,D3,L0,note\n7,1E+00,0,0,1,1,\"a, b\"\n8,0,0,0,0,0,\n9,0,1,0,0,0,c\n")]
     public void TextGivesTheSameShotsHoweverItIsSaved(ShotFormat format, string text) => Assert.All(
         SavedText.Variants(text), bytes => Assert.Equal(Shots, ShotReader.Open(new TrickleStream(bytes), "pipe", format, 4, 1, appended: true).ReadAll()));
 
@@ -73,6 +74,7 @@ public class ShotReaderTests
     [InlineData(ShotFormat.Csv, "0,0,0,0,0,0,0,0,x\n", "line 1", "column 9")]
     [InlineData(ShotFormat.Csv, "0,0,0.5,0,0,0,0,0,0\n", "line 1", "column 3", "'0.5'")]
     [InlineData(ShotFormat.Csv, "0,0,0,0,0,0,0,0,0\n0,0\n", "line 2", "got 2")]
+    [InlineData(ShotFormat.Csv, "0,0,0,0,0,0,0,0,0\n#N/A,0,0,0,0,0,0,0,0\n", "line 2", "'#N/A'")]
     [InlineData(ShotFormat.Csv, "Run of Monday\n0,0,0,0,0,0,0,0,0\n", "line 1", "'Run of Monday'")]
     [InlineData(ShotFormat.Csv, "Label,b,c,d,e,f,g,h,i\n", "line 1", "detectors first")]
     public void FaultsAreRefusedWithPlaceAndCause(ShotFormat format, string text, params string[] phrases) =>

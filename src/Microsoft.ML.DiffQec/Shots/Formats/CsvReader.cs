@@ -1,10 +1,11 @@
 namespace Microsoft.ML.DiffQec;
 
-/// <summary>Reads rows of 0/1 columns between commas, semicolons or tabs. A header of D0, D1, ..., L0 may put them in any order.</summary>
+/// <summary>Reads rows of 0/1 columns between commas, semicolons or tabs. A header of D0, D1, ..., L0 may put them in any order, among other columns.</summary>
 internal sealed class CsvReader(Stream stream, string name) : TextRecordReader(stream, name)
 {
     private CsvColumns? _columns;
     private int[]? _bitOfColumn;
+    private bool _columnsAreBits;
     private byte _separator;
 
     public override RecordLayout PeekLayout()
@@ -31,37 +32,65 @@ internal sealed class CsvReader(Stream stream, string name) : TextRecordReader(s
         if (_columns is null)
         {
             _columns = ReadColumns(layout, line);
+            _columnsAreBits = !_columns.HasRowNumbers && (_bitOfColumn is null || _bitOfColumn.SequenceEqual(Enumerable.Range(0, layout.Width)));
             if (_columns.IsHeader)
             {
                 return false;
             }
         }
 
+        if (_columnsAreBits && line.Length == (2 * layout.Width) - 1 && TryPackPlainRow(line, record))
+        {
+            return true;
+        }
+
         int column = _columns.HasRowNumbers ? -1 : 0;
         foreach (ReadOnlySpan<byte> cell in new CsvCells(line, _separator))
         {
-            if (column >= 0 && column < _columns.Count)
+            int bit = column < 0 || column >= _columns.Count ? -1 : _bitOfColumn?[column] ?? column;
+            if (bit >= 0 && (CsvColumns.Bit(cell)
+                ?? throw Lines.Error($"expected 0 or 1 in column {column + (_columns.HasRowNumbers ? 2 : 1)}, but got {TextInput.Quote(cell)}.")))
             {
-                bool value = CsvColumns.Bit(cell)
-                    ?? throw Lines.Error($"expected 0 or 1 in column {column + (_columns.HasRowNumbers ? 2 : 1)}, but got {TextInput.Quote(cell)}.");
-                if (value && (_bitOfColumn?[column] ?? column) is >= 0 and int bit)
-                {
-                    Bits.Set(record, bit);
-                }
+                Bits.Set(record, bit);
             }
 
             column++;
         }
 
-        return column == _columns.Count ? true : throw Lines.Error($"expected {_columns.Count} columns, as in the first row, but got {column}.");
+        // A last cell that is empty is not counted, which is a fault only if it should hold a bit.
+        return column == _columns.Count || (column == _columns.Count - 1 && _bitOfColumn?[^1] < 0)
+            ? true
+            : throw Lines.Error($"expected {_columns.Count} columns, as in the first row, but got {column}.");
     }
 
-    /// <summary>Whether a line is blank, a comment, a spreadsheet's empty row, or Excel's note of the separator.</summary>
-    private static bool IsFiller(ReadOnlySpan<byte> line) =>
-        line.IndexOfAnyExcept(",; \t\""u8) < 0 || line[0] == '#' || (line.Length <= 5 && line.StartsWith("sep="u8));
+    /// <summary>
+    /// Whether a line is blank, a spreadsheet's empty row, or, above the table, a comment or Excel's note of the separator.
+    /// A comment needs its space: #N/A is a cell that went wrong.
+    /// </summary>
+    private bool IsFiller(ReadOnlySpan<byte> line) =>
+        line.IndexOfAnyExcept(",; \t\""u8) < 0 || (_columns is null && (line.StartsWith("# "u8) || (line.Length <= 5 && line.StartsWith("sep="u8))));
 
     /// <summary>A comma comes last, since beside a semicolon or a tab it is a decimal mark.</summary>
     private static byte FindSeparator(ReadOnlySpan<byte> row) => (byte)(row.Contains((byte)';') ? ';' : row.Contains((byte)'\t') && !row.Contains((byte)',') ? '\t' : ',');
+
+    /// <summary>Packs a row of bare digits between separators. Any other row leaves the record cleared.</summary>
+    private bool TryPackPlainRow(ReadOnlySpan<byte> row, Span<byte> record)
+    {
+        int unexpected = 0;
+        for (int position = 0; position < row.Length; position += 2)
+        {
+            int value = row[position] ^ '0';
+            unexpected |= (value >> 1) | (position > 0 ? row[position - 1] ^ _separator : 0);
+            record[position >> 4] |= (byte)(value << ((position >> 1) & 7));
+        }
+
+        if (unexpected != 0)
+        {
+            record.Clear();
+        }
+
+        return unexpected == 0;
+    }
 
     private CsvColumns ReadColumns(RecordLayout layout, ReadOnlySpan<byte> firstRow)
     {
