@@ -1,0 +1,75 @@
+using Microsoft.ML.Data;
+
+namespace Microsoft.ML.DiffQec;
+
+/// <summary>A reusable run of input rows, with their syndromes packed into one batch for each length of history.</summary>
+internal sealed class RowBlock(int capacity, ColumnBuffer?[] columns)
+{
+    private readonly Dictionary<int, Group> _groups = [];
+    private readonly DecodedShot[] _results = new DecodedShot[capacity];
+    private Group? _latest;
+
+    public int Count { get; private set; }
+
+    public bool IsFull => Count == capacity || (_latest is not null && _latest.Shots.Count == _latest.Shots.Capacity);
+
+    public DataViewRowId[] Ids { get; } = new DataViewRowId[capacity];
+
+    /// <summary>By the input's column index; null where the column is not needed.</summary>
+    public ColumnBuffer?[] Columns { get; } = columns;
+
+    public DecodedShot Result(int row) => _results[row];
+
+    public void Clear()
+    {
+        Count = 0;
+        foreach (Group group in _groups.Values)
+        {
+            group.Shots.Count = 0;
+        }
+    }
+
+    /// <summary>Adds the input cursor's current row. The syndrome, already read, is null if nobody wants it decoded.</summary>
+    public void Add(ValueGetter<DataViewRowId> getId, BitColumnReader? syndrome, Func<BitColumnReader, DecoderPool> bind)
+    {
+        getId(ref Ids[Count]);
+        foreach (ColumnBuffer? column in Columns)
+        {
+            column?.Capture(Count);
+        }
+
+        if (syndrome is not null)
+        {
+            Group group = GroupFor(syndrome, bind);
+            syndrome.Packed.CopyTo(group.Shots.Syndrome(group.Shots.Count));
+            _results[Count] = new DecodedShot(group.Results, group.Shots.Count++);
+        }
+
+        Count++;
+    }
+
+    public void Decode()
+    {
+        foreach (Group group in _groups.Values)
+        {
+            if (group.Shots.Count > 0)
+            {
+                group.Decoders.Decode(group.Shots, group.Results);
+            }
+        }
+    }
+
+    private Group GroupFor(BitColumnReader syndrome, Func<BitColumnReader, DecoderPool> bind)
+    {
+        if (_latest?.Shots.DetectorCount != syndrome.Width && !_groups.TryGetValue(syndrome.Width, out _latest))
+        {
+            DecoderPool decoders = bind(syndrome);
+            int size = Math.Min(capacity, decoders.Factory.BatchSize);
+            _latest = _groups[syndrome.Width] = new Group(decoders, new ShotBatch(syndrome.Width, 0, size), new DecodedBatch(decoders.Factory.ObservableCount, size));
+        }
+
+        return _latest!;
+    }
+
+    private sealed record Group(DecoderPool Decoders, ShotBatch Shots, DecodedBatch Results);
+}

@@ -1,0 +1,61 @@
+using Microsoft.ML.Data;
+
+namespace Microsoft.ML.DiffQec;
+
+/// <summary>A decoding stage applied to one input schema. Making it raises every error that needs no row.</summary>
+internal sealed class StageBinding : IRowToRowMapper
+{
+    public StageBinding(DataViewSchema input, StageSettings settings, DecoderCache decoders)
+    {
+        (InputSchema, Outputs, Threads, Decoders) = (input, settings.Outputs, settings.Threads, decoders);
+        Syndrome = BitColumns.FindSyndrome(input, settings.SyndromeColumnName);
+        Noise = settings.Noise ?? NoiseAnnotation.Find(input, Syndrome);
+        OutputSchema = Outputs.AppendTo(input);
+        if (BitColumns.WidthOf(Syndrome) is > 0 and int width)
+        {
+            using DecoderCache.Use use = decoders.Enter();
+            use.Bind(width, Noise);
+        }
+    }
+
+    public DataViewSchema InputSchema { get; }
+
+    public DataViewSchema OutputSchema { get; }
+
+    public DataViewSchema.Column Syndrome { get; }
+
+    /// <summary>The experiment that the rows come from, or null to tell it by their width.</summary>
+    public DetectorErrorModel? Noise { get; }
+
+    public OutputColumns Outputs { get; }
+
+    public int Threads { get; }
+
+    public DecoderCache Decoders { get; }
+
+    public bool IsOutput(DataViewSchema.Column column) => column.Index >= InputSchema.Count;
+
+    /// <summary>The decoders for the syndrome that was last read. A refusal names the row.</summary>
+    public DecoderPool Bind(DecoderCache.Use use, BitColumnReader syndrome)
+    {
+        try
+        {
+            return use.Bind(syndrome.Width, Noise);
+        }
+        catch (DiffQecFormatException refusal)
+        {
+            throw new DiffQecFormatException($"{syndrome.Place}: {refusal.Message}", refusal);
+        }
+    }
+
+    public IEnumerable<DataViewSchema.Column> GetDependencies(IEnumerable<DataViewSchema.Column> dependingColumns) =>
+        [.. dependingColumns.Select(column => IsOutput(column) ? Syndrome.Index : column.Index).Distinct().Order().Select(index => InputSchema[index])];
+
+    public DataViewRow GetRow(DataViewRow input, IEnumerable<DataViewSchema.Column> activeColumns)
+    {
+        ArgumentNullException.ThrowIfNull(input);
+        return input.Schema == InputSchema
+            ? new DecodingRow(input, this, activeColumns)
+            : throw new ArgumentException("The row's schema is not the one that the mapper was made for.", nameof(input));
+    }
+}

@@ -1,0 +1,70 @@
+using System.Runtime.CompilerServices;
+using Microsoft.ML.Data;
+
+namespace Microsoft.ML.DiffQec;
+
+/// <summary>The annotation by which a Syndrome column names its experiment: the text of a detector error model.</summary>
+/// <remarks>
+/// Text survives every stock stage and ML.NET's binary files. Within a process it is seldom written or parsed: most stages
+/// pass the getter on as it is, and its target still holds the model.
+/// </remarks>
+internal sealed class NoiseAnnotation(DetectorErrorModel noise)
+{
+    public const string Kind = "DetectorErrorModel";
+
+    private static readonly ConditionalWeakTable<ValueGetter<ReadOnlyMemory<char>>, DetectorErrorModel> Parsed = [];
+
+    private DetectorErrorModel Noise => noise;
+
+    public static DataViewSchema.Annotations Create(DetectorErrorModel? noise)
+    {
+        var annotations = new DataViewSchema.Annotations.Builder();
+        if (noise is not null)
+        {
+            annotations.Add<ReadOnlyMemory<char>>(Kind, TextDataViewType.Instance, new NoiseAnnotation(noise).GetText);
+        }
+
+        return annotations.ToAnnotations();
+    }
+
+    /// <summary>The noise model of a syndrome column, or null.</summary>
+    public static DetectorErrorModel? Find(DataViewSchema schema, DataViewSchema.Column syndrome)
+    {
+        if (Read(syndrome) is DetectorErrorModel own)
+        {
+            return own;
+        }
+
+        // ConvertType and its like drop annotations, but leave their source in the schema, if only as a hidden column.
+        int width = BitColumns.WidthOf(syndrome);
+        DetectorErrorModel[] sources =
+        [
+            .. schema.Take(syndrome.Index)
+                .Where(column => width > 0 && BitColumns.WidthOf(column) == width)
+                .Select(Read)
+                .OfType<DetectorErrorModel>()
+                .DistinctBy(model => model.Fingerprint),
+        ];
+        return sources is [DetectorErrorModel only] ? only : null;
+    }
+
+    private static DetectorErrorModel? Read(DataViewSchema.Column column)
+    {
+        if (column.Annotations.Schema.GetColumnOrNull(Kind) is not { Type: TextDataViewType } annotation)
+        {
+            return null;
+        }
+
+        ValueGetter<ReadOnlyMemory<char>> getter = column.Annotations.GetGetter<ReadOnlyMemory<char>>(annotation);
+        return getter.Target is NoiseAnnotation ours ? ours.Noise : Parsed.GetValue(getter, Parse);
+    }
+
+    private static DetectorErrorModel Parse(ValueGetter<ReadOnlyMemory<char>> getter)
+    {
+        ReadOnlyMemory<char> text = default;
+        getter(ref text);
+        return DetectorErrorModel.Parse(text.ToString());
+    }
+
+    private void GetText(ref ReadOnlyMemory<char> text) => text = noise.ToString().AsMemory();
+}

@@ -1,0 +1,45 @@
+namespace Microsoft.ML.DiffQec;
+
+/// <summary>Reads the syndromes of one experiment from any data view, packed.</summary>
+internal static class SyndromeBatches
+{
+    /// <summary>The batch is reused, and its labels are of no use.</summary>
+    public static IEnumerable<ShotBatch> Read(IDataView view, DataViewSchema.Column column, DetectorErrorModel noise)
+    {
+        if (BitColumns.WidthOf(column) is > 0 and int width)
+        {
+            CheckWidth(width, noise);
+        }
+
+        return view is ShotDataView shots && column.Index == 0 ? shots.ReadBatches() : Pack(view, column, noise);
+    }
+
+    public static void CheckWidth(int width, DetectorErrorModel noise, BitColumnReader? row = null)
+    {
+        if (width != noise.DetectorCount)
+        {
+            string subject = row is null ? "The shots have" : $"{row.Place}: the shot has";
+            throw new DiffQecFormatException($"{subject} {width} detectors, but the noise model ({noise.Name}) has {noise.DetectorCount}.");
+        }
+    }
+
+    private static IEnumerable<ShotBatch> Pack(IDataView view, DataViewSchema.Column column, DetectorErrorModel noise)
+    {
+        using DataViewRowCursor cursor = view.GetRowCursor([column]);
+        var syndrome = BitColumnReader.Create(cursor, column);
+        var batch = new ShotBatch(noise.DetectorCount, 0, ShotDataView.BatchSizeFor(noise.DetectorCount));
+        while (cursor.MoveNext())
+        {
+            syndrome.Read();
+            CheckWidth(syndrome.Width, noise, syndrome);
+            syndrome.Packed.CopyTo(batch.Syndrome(batch.Count++));
+            if (batch.Count == batch.Capacity)
+            {
+                yield return batch;
+                batch.Count = 0;
+            }
+        }
+
+        yield return batch;
+    }
+}

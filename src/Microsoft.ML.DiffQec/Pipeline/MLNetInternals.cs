@@ -1,0 +1,51 @@
+using System.Runtime.CompilerServices;
+using Microsoft.ML;
+using Microsoft.ML.Data;
+using Microsoft.ML.DiffQec;
+using Microsoft.ML.Runtime;
+
+[assembly: IgnoresAccessChecksTo("Microsoft.ML.Core")]
+[assembly: IgnoresAccessChecksTo("Microsoft.ML.Data")]
+[assembly: LoadableClass(typeof(ShotDecodingTransformer), typeof(MLNetInternals), null, typeof(SignatureLoadModel), "DiffQEC decoder", MLNetInternals.LoaderName)]
+
+namespace Microsoft.ML.DiffQec;
+
+/// <summary>Every use of ML.NET's unsupported API. build/MLNetInternals.targets lets this file compile.</summary>
+internal static class MLNetInternals
+{
+    /// <summary>Stored in every saved model, so it can never change.</summary>
+    public const string LoaderName = "DiffQecDecoder";
+
+    /// <summary>The entry, in a stage's folder of the zip, that holds the whole stage.</summary>
+    public const string EntryName = "DiffQec.bin";
+
+    // The entry has a version of its own, which is the one that moves. The assembly's simple name pins no release of the library.
+    private static VersionInfo Envelope => new("DIFFQEC ", 0x00010001, 0x00010001, 0x00010001, "Microsoft.ML.DiffQec", LoaderName);
+
+    public static IHostEnvironment EnvironmentOf(TransformsCatalog catalog) => ((IInternalCatalog)catalog).Environment;
+
+    public static IHostEnvironment EnvironmentOf(DataOperationsCatalog catalog) => ((IInternalCatalog)catalog).Environment;
+
+    public static int? SeedOf(IHostEnvironment environment) => ((IHostEnvironmentInternal)environment).Seed;
+
+    public static ScoringDevice DeviceOf(IHostEnvironment environment) => environment is IHostEnvironmentInternal settings
+        ? new ScoringDevice(settings.GpuDeviceId, settings.FallbackToCpu)
+        : default;
+
+    public static SchemaShape ShapeOf(DataViewSchema schema) => SchemaShape.Create(schema);
+
+    public static void Save(ModelSaveContext context, ShotDecodingTransformer stage)
+    {
+        context.SetVersionInfo(Envelope);
+        context.SaveBinaryStream(EntryName, writer => StageFormat.Write(stage, writer.BaseStream));
+    }
+
+    /// <summary>What <c>MLContext.Model.Load</c> calls. It finds the method by this name and signature.</summary>
+    internal static ShotDecodingTransformer Create(IHostEnvironment environment, ModelLoadContext context)
+    {
+        context.CheckAtModel(Envelope);
+        ShotDecodingTransformer? stage = null;
+        context.TryLoadBinaryStream(EntryName, reader => stage = StageFormat.Read(reader.BaseStream, EntryName, DeviceOf(environment)));
+        return stage ?? throw new DiffQecFormatException($"The saved model is damaged: the entry {EntryName} is missing.");
+    }
+}

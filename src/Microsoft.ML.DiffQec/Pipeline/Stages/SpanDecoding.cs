@@ -1,0 +1,111 @@
+using System.Runtime.ExceptionServices;
+
+namespace Microsoft.ML.DiffQec;
+
+/// <summary>Decodes from a caller's memory into a caller's memory. On one thread it allocates nothing.</summary>
+internal static class SpanDecoding
+{
+    public static unsafe int Decode(
+        DecoderPool decoders, int threads, ReadOnlySpan<byte> syndromes, Span<byte> predictions, Span<float> scores, Span<float> confidences)
+    {
+        IDecoderFactory factory = decoders.Factory;
+        int count = CountShots(factory, syndromes, predictions.Length);
+        CheckRoom(predictions.Length, (long)count * Bits.ByteCount(factory.ObservableCount), count, nameof(predictions));
+        CheckRoom(scores.Length, scores.IsEmpty ? 0 : (long)count * factory.ObservableCount, count, nameof(scores));
+        CheckRoom(confidences.Length, confidences.IsEmpty ? 0 : count, count, nameof(confidences));
+
+        // Other threads cannot hold spans, so the memory is pinned until they have all finished.
+        fixed (byte* input = syndromes, flips = predictions)
+        fixed (float* logOdds = scores, confidence = confidences)
+        {
+            var call = new PinnedCall(decoders, count, input, flips, logOdds, confidence);
+            int batches = (int)(((long)count + factory.BatchSize - 1) / factory.BatchSize);
+            if (threads > 1 && batches > 1)
+            {
+                DecodeInParallel(call, batches, threads);
+                return count;
+            }
+
+            for (int batch = 0; batch < batches; batch++)
+            {
+                call.DecodeBatch(batch);
+            }
+        }
+
+        return count;
+    }
+
+    private static void DecodeInParallel(PinnedCall call, int batches, int threads)
+    {
+        try
+        {
+            Parallel.For(0, batches, new ParallelOptions { MaxDegreeOfParallelism = threads }, call.DecodeBatch);
+        }
+        catch (AggregateException failures)
+        {
+            ExceptionDispatchInfo.Throw(failures.InnerExceptions[0]);
+        }
+    }
+
+    private static int CountShots(IDecoderFactory factory, ReadOnlySpan<byte> syndromes, int predictionBytes)
+    {
+        int shotBytes = Bits.ByteCount(factory.DetectorCount);
+        if (shotBytes == 0)
+        {
+            return predictionBytes / Bits.ByteCount(factory.ObservableCount);
+        }
+
+        if (syndromes.Length % shotBytes != 0)
+        {
+            throw new ArgumentException(
+                $"Expected whole shots of {shotBytes} bytes for {factory.DetectorCount} detectors, but got {syndromes.Length} bytes.", nameof(syndromes));
+        }
+
+        int count = syndromes.Length / shotBytes;
+        int bitsInLastByte = factory.DetectorCount % 8;
+        for (int shot = 0; shot < count && bitsInLastByte > 0; shot++)
+        {
+            if (syndromes[((shot + 1) * shotBytes) - 1] >> bitsInLastByte != 0)
+            {
+                throw new DiffQecFormatException(
+                    $"Shot {shot} has a bit set after its {factory.DetectorCount} detectors. Padding must be zero: check the detector count, and leave out appended observables.");
+            }
+        }
+
+        return count;
+    }
+
+    private static void CheckRoom(int length, long needed, int count, string name)
+    {
+        if (length < needed)
+        {
+            throw new ArgumentException($"Expected room for {needed} values for {count} shots, but got {length}.", name);
+        }
+    }
+
+    /// <summary>The outputs that the caller does not want are null.</summary>
+    private readonly unsafe struct PinnedCall(DecoderPool decoders, int count, byte* syndromes, byte* flips, float* logOdds, float* confidence)
+    {
+        public void DecodeBatch(int batch)
+        {
+            int first = batch * decoders.Factory.BatchSize;
+            int shots = Math.Min(decoders.Factory.BatchSize, count - first);
+            int shotBytes = Bits.ByteCount(decoders.Factory.DetectorCount);
+            using DecoderPool.Loan loan = decoders.Borrow();
+            DecodedBatch results = loan.Scratch;
+            loan.Decoder.Decode(new ReadOnlySpan<byte>(syndromes + (first * shotBytes), shots * shotBytes), shots, results);
+            CopyOut(results.AllFlips, flips, first, shots, results.FlipBytes);
+            CopyOut(results.AllLogOdds, logOdds, first, shots, results.ObservableCount);
+            CopyOut(results.Confidence, confidence, first, shots, 1);
+        }
+
+        private static void CopyOut<T>(T[] source, T* destination, int first, int shots, int stride)
+            where T : unmanaged
+        {
+            if (destination != null)
+            {
+                source.AsSpan(0, shots * stride).CopyTo(new Span<T>(destination + (first * stride), shots * stride));
+            }
+        }
+    }
+}

@@ -1,0 +1,107 @@
+using System.Diagnostics;
+using Microsoft.ML.Data;
+
+namespace Microsoft.ML.DiffQec;
+
+/// <summary>Reads the data views of a fit into a <see cref="RowStore"/>. Making it checks their schemas and reads no row.</summary>
+internal sealed class TrainingRows : IDisposable
+{
+    private readonly List<Source> _sources = [];
+    private int? _observableCount;
+
+    /// <param name="inputs">The views.</param>
+    /// <param name="options">The names of the columns.</param>
+    /// <param name="observableCount">The width that labels must have, if something other than the rows sets it.</param>
+    public TrainingRows(IReadOnlyList<IDataView> inputs, DiffQecOptions options, int? observableCount)
+    {
+        _observableCount = observableCount;
+        foreach (IDataView input in inputs)
+        {
+            ArgumentNullException.ThrowIfNull(input, nameof(inputs));
+            DataViewSchema.Column syndrome = BitColumns.FindSyndrome(input.Schema, options.SyndromeColumnName);
+            BitColumns.CheckLabel(MLNetInternals.ShapeOf(input.Schema), options.LabelColumnName);
+            DataViewSchema.Column label = input.Schema[options.LabelColumnName];
+            if (BitColumns.WidthOf(label) is > 0 and int width && !AgreeOn(width))
+            {
+                throw new ArgumentOutOfRangeException(nameof(inputs), $"Schema mismatch for the label column '{label.Name}': {LabelMismatch(width)}");
+            }
+
+            LabelIsVector |= label.Type is VectorDataViewType;
+            _sources.Add(new Source(input, syndrome, label, NoiseAnnotation.Find(input.Schema, syndrome)));
+        }
+    }
+
+    /// <summary>Null until a row has been read.</summary>
+    public RowStore? Store { get; private set; }
+
+    public bool LabelIsVector { get; }
+
+    /// <summary>Reads the views turn about, so that each has its share if time runs out. Returns whether all rows were read.</summary>
+    public bool Read(TimeSpan? budget, CancellationToken cancellationToken)
+    {
+        long began = Stopwatch.GetTimestamp();
+        List<IEnumerator<bool>> unfinished = [.. _sources.Select(source => Turns(source).GetEnumerator())];
+        try
+        {
+            do
+            {
+                cancellationToken.ThrowIfCancellationRequested();
+                unfinished.RemoveAll(turns => !turns.MoveNext());
+            }
+            while (unfinished.Count > 0 && !(Stopwatch.GetElapsedTime(began) > budget));
+            return unfinished.Count == 0;
+        }
+        finally
+        {
+            unfinished.ForEach(turns => turns.Dispose());
+        }
+    }
+
+    public void Dispose() => Store?.Dispose();
+
+    /// <summary>Each step adds one row.</summary>
+    private IEnumerable<bool> Turns(Source source) =>
+        source is { View: ShotDataView shots, Syndrome.Index: 0, Label.Index: 1 } ? PackedTurns(shots, source.Noise) : RowTurns(source);
+
+    private IEnumerable<bool> PackedTurns(ShotDataView view, DetectorErrorModel? noise)
+    {
+        foreach (ShotBatch batch in view.ReadBatches())
+        {
+            for (int shot = 0; shot < batch.Count; shot++)
+            {
+                Add(view.DetectorCount, noise, batch.Syndrome(shot), batch.Label(shot));
+                yield return true;
+            }
+        }
+    }
+
+    private IEnumerable<bool> RowTurns(Source source)
+    {
+        using DataViewRowCursor cursor = source.View.GetRowCursor([source.Syndrome, source.Label]);
+        var syndrome = BitColumnReader.Create(cursor, source.Syndrome);
+        var label = BitColumnReader.Create(cursor, source.Label);
+        while (cursor.MoveNext())
+        {
+            syndrome.Read();
+            label.Read();
+            if (!AgreeOn(label.Width))
+            {
+                throw new DiffQecFormatException($"{label.Place}: {LabelMismatch(label.Width)}");
+            }
+
+            Add(syndrome.Width, source.Noise, syndrome.Packed, label.Packed);
+            yield return true;
+        }
+    }
+
+    private void Add(int detectorCount, DetectorErrorModel? noise, ReadOnlySpan<byte> syndrome, ReadOnlySpan<byte> label) =>
+        (Store ??= new RowStore(_observableCount!.Value)).Add(detectorCount, noise, syndrome, label);
+
+    private bool AgreeOn(int labelWidth) => labelWidth > 0 && (_observableCount ??= labelWidth) == labelWidth;
+
+    private string LabelMismatch(int width) => _observableCount is int expected
+        ? $"expected {expected} observables, as in the rest of the fit, but got {width}."
+        : "expected at least one observable, but the label is empty.";
+
+    private sealed record Source(IDataView View, DataViewSchema.Column Syndrome, DataViewSchema.Column Label, DetectorErrorModel? Noise);
+}
