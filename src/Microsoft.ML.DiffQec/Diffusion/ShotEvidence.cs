@@ -35,6 +35,13 @@ internal sealed class ShotEvidence(int observables)
         _flips.Clear();
     }
 
+    public void CopyFrom(ShotEvidence other)
+    {
+        SetIndependent(other.Terms);
+        _flipStarts.AddRange(other._flipStarts);
+        _flips.AddRange(other._flips);
+    }
+
     public void AddCandidate(float logWeight, ReadOnlySpan<byte> flips)
     {
         _terms.Add(logWeight);

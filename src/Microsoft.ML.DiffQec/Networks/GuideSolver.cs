@@ -52,14 +52,7 @@ internal sealed class GuideSolver
         evidence.SetIndependent(_gaps);
         for (int head = 0; head < heads; head++)
         {
-            // The weight is -ln p.
-            Correct(shot.Beliefs, shot, head);
-            TensorPrimitives.Negate(_logOdds, _weights);
-            TensorPrimitives.Min(_weights, 60, _weights);
-            TensorPrimitives.Exp(_weights, _weights);
-            TensorPrimitives.Add(_weights, 1, _weights);
-            TensorPrimitives.Log(_weights, _weights);
-            _matcher.Solve(shot.Syndrome, _weights, _gaps);
+            _matcher.Solve(shot.Syndrome, Weigh(shot, head), _gaps);
             for (int observable = 0; observable < _gaps.Length; observable++)
             {
                 evidence.Terms[observable] += Math.Clamp(_gaps[observable], -MaxGap, MaxGap) / heads;
@@ -72,12 +65,25 @@ internal sealed class GuideSolver
         }
     }
 
+    /// <summary>One head's weight of each solved variable: -ln p of the posterior for matching, and ln((1 - p) / p) of the prior for the search.</summary>
+    public ReadOnlySpan<float> Weigh(scoped in GuidedShot shot, int head)
+    {
+        Correct(_matcher is null ? _guide.PriorLogOdds : shot.Beliefs, shot, head);
+        TensorPrimitives.Negate(_logOdds, _weights);
+        if (_matcher is not null)
+        {
+            TensorPrimitives.Min(_weights, 60, _weights);
+            TensorPrimitives.Exp(_weights, _weights);
+            TensorPrimitives.Add(_weights, 1, _weights);
+            TensorPrimitives.Log(_weights, _weights);
+        }
+
+        return _weights;
+    }
+
     private void Search(in GuidedShot shot, ShotEvidence evidence, List<TermSlope>? tape)
     {
-        // The weight is ln((1 - p) / p) of the prior.
-        Correct(_guide.PriorLogOdds, shot, 0);
-        TensorPrimitives.Negate(_logOdds, _weights);
-        _search!.Solve(shot.Syndrome, _weights, shot.Beliefs, _candidates);
+        _search!.Solve(shot.Syndrome, Weigh(shot, 0), shot.Beliefs, _candidates);
         evidence.Clear();
         for (int candidate = 0; candidate < _candidates.Count; candidate++)
         {
