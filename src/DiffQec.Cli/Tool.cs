@@ -7,8 +7,16 @@ namespace DiffQec.Cli;
 internal static class Tool
 {
     /// <summary>The verbs, in the order that the help lists them.</summary>
-    private static Verb[] Verbs() =>
+    public static Verb[] Verbs() =>
     [
+        new TrainVerb(),
+        new PredictVerb(),
+        new CountMistakesVerb(),
+        new InfoVerb(),
+        new ExportOnnxVerb(),
+        new ScoreVerb(),
+        new MergeVerb(),
+        new SubmitVerb(),
         new GenVerb(),
         new AnalyzeErrorsVerb(),
         new SampleDemVerb(),

@@ -18,4 +18,7 @@ internal abstract class Verb(string name, string description) : Command(name, de
         Add(option);
         return option;
     }
+
+    /// <summary>Adds flags, in the order that the help lists them.</summary>
+    protected void DeclareAll(params Option[] options) => Array.ForEach(options, Add);
 }

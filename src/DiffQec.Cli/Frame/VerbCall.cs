@@ -15,6 +15,7 @@ internal sealed class VerbCall(ParseResult parsed, StandardStreams streams, Canc
     private readonly List<AtomicFile> _outputs = [];
     private readonly List<TextWriter> _writers = [];
     private bool _standardInputIsTaken;
+    private bool _standardOutputIsTaken;
 
     public ParseResult Parsed { get; } = parsed;
 
@@ -55,7 +56,24 @@ internal sealed class VerbCall(ParseResult parsed, StandardStreams streams, Canc
     }
 
     /// <summary>Standard output, or a file that appears only once the verb has succeeded. Do not dispose it.</summary>
-    public Stream CreateOutput(string? path) => IsStandard(path) ? Streams.Output : Keep(_outputs, new AtomicFile(path)).Stream;
+    public Stream CreateOutput(string? path) => IsStandard(path) ? TakeStandardOutput() : Keep(_outputs, new AtomicFile(path)).Stream;
+
+    /// <summary><see cref="CreateOutput"/> for a flag that has no default.</summary>
+    public Stream? CreateOutputIfGiven(OutputFileOption option) => Has(option) ? CreateOutput(Get(option)) : null;
+
+    /// <summary>Checks now that an output can be written, and creates it later, so that a kill in between leaves nothing behind.</summary>
+    public Func<Stream> ReserveOutput(string path)
+    {
+        // A pipe, which looks like an empty file, must be opened only once.
+        if (IsStandard(path) || new FileInfo(path) is { Exists: true, Length: 0 })
+        {
+            Stream stream = CreateOutput(path);
+            return () => stream;
+        }
+
+        new AtomicFile(path).Dispose();
+        return () => CreateOutput(path);
+    }
 
     /// <summary><see cref="CreateOutput"/> for text: UTF-8 with line feeds on every system.</summary>
     public TextWriter CreateText(string? path) =>
@@ -69,6 +87,7 @@ internal sealed class VerbCall(ParseResult parsed, StandardStreams streams, Canc
             _writers.ForEach(writer => writer.Flush());
             _writers.Clear();
             Streams.Output.Flush();
+            _standardOutputIsTaken = false;
 
             // A full disk should show before the first file is replaced.
             _outputs.ForEach(output => output.Stream.Flush());
@@ -106,6 +125,17 @@ internal sealed class VerbCall(ParseResult parsed, StandardStreams streams, Canc
 
         _standardInputIsTaken = true;
         return Streams.Input;
+    }
+
+    private Stream TakeStandardOutput()
+    {
+        if (_standardOutputIsTaken)
+        {
+            throw new UsageException("Two outputs would both go to standard output. Name a file for one of them.");
+        }
+
+        _standardOutputIsTaken = true;
+        return Streams.Output;
     }
 
     private T Keep<T>(List<T> list, T item)

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.CommandLine.Parsing;
 using System.Globalization;
 using System.Numerics;
 
@@ -13,17 +14,32 @@ internal sealed class NumberOption<T> : Option<T?>
     {
         Description = description;
         HelpName = "N";
-        CustomParser = result =>
-        {
-            string text = result.Tokens[0].Value;
-            if (T.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out T value) && value >= least && value <= (most ?? T.MaxValue))
-            {
-                return value;
-            }
+        CustomParser = result => Parse(result, result.Tokens[0].Value, name, least, most ?? T.MaxValue);
+    }
 
-            string kind = T.IsInteger(T.CreateTruncating(0.5)) ? "a whole number" : "a number";
-            result.AddError(string.Create(CultureInfo.InvariantCulture, $"{name} expects {kind} from {least} to {most ?? T.MaxValue} but got '{text}'."));
-            return null;
-        };
+    /// <summary>The number, or null with an error added to <paramref name="result"/>.</summary>
+    public static T? Parse(ArgumentResult result, string text, string flag, T least, T most)
+    {
+        if (T.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out T value) && value >= least && value <= most)
+        {
+            return value;
+        }
+
+        string kind = T.IsInteger(T.CreateTruncating(0.5)) ? "a whole number" : "a number";
+        result.AddError(string.Create(CultureInfo.InvariantCulture, $"{flag} expects {kind} from {least} to {most} but got '{text}'."));
+        return null;
+    }
+}
+
+/// <summary>A repeatable flag that takes whole numbers from 1.</summary>
+internal sealed class NumberListOption : Option<int[]>
+{
+    public NumberListOption(string name, string description, int most)
+        : base(name)
+    {
+        Description = description;
+        HelpName = "N";
+        AllowMultipleArgumentsPerToken = true;
+        CustomParser = result => [.. result.Tokens.Select(token => NumberOption<int>.Parse(result, token.Value, name, 1, most) ?? 0)];
     }
 }

@@ -1,0 +1,19 @@
+using Microsoft.ML.DiffQec;
+
+namespace DiffQec.Cli;
+
+/// <summary>Single flags that several verbs take, so that each is spelled, bounded and described once.</summary>
+internal static class CommonOptions
+{
+    private const int MostThreads = 1024;
+
+    public static NumberOption<int> Threads(string description) => new("--threads", description, 1, MostThreads);
+
+    public static NumberOption<int> ReverseSteps() =>
+        new("--reverse_steps", "The reverse diffusion steps. The default is the model's: 1 for one observable and 16 for several.", 1, 32);
+
+    public static NumberOption<int> Detectors(string description) => new("--detectors", description, 1, ErrorModelLimits.Detectors);
+
+    public static SwitchOption AppendedObservables() =>
+        new("--in_includes_appended_observables", "Each record of --in ends with its observables.");
+}

@@ -1,0 +1,30 @@
+using System.CommandLine;
+using System.Globalization;
+
+namespace DiffQec.Cli;
+
+/// <summary>The flag <c>--device</c>. Its value is the number of the GPU, or null for the processor.</summary>
+internal sealed class DeviceOption : Option<int?>
+{
+    public DeviceOption()
+        : base("--device")
+    {
+        Description = "Where the network runs: cpu (the default), cuda, or cuda:N for GPU number N.";
+        HelpName = "NAME";
+        CustomParser = result =>
+        {
+            switch (result.Tokens[0].Value.ToLowerInvariant().Split(':'))
+            {
+                case ["cpu"]:
+                    return null;
+                case ["cuda"]:
+                    return 0;
+                case ["cuda", string number] when int.TryParse(number, NumberStyles.None, CultureInfo.InvariantCulture, out int gpu):
+                    return gpu;
+                default:
+                    result.AddError($"--device expects cpu, cuda or cuda:N but got '{result.Tokens[0].Value}'.");
+                    return null;
+            }
+        };
+    }
+}

@@ -1,0 +1,12 @@
+using Microsoft.ML;
+using Microsoft.ML.DiffQec;
+
+namespace DiffQec.Cli;
+
+/// <summary>The flag <c>--model</c>: a zip that <c>train</c> or ML.NET's <c>Model.Save</c> wrote.</summary>
+internal sealed class ModelOption(string description) : PathOption<string?>("--model", description, "FILE"), IInputOption
+{
+    /// <summary>The model, or null when the flag is absent.</summary>
+    public DiffQecTransformer? Load(VerbCall call) =>
+        call.Get(this) is { } path ? ModelFile.Load(new MLContext(), call.OpenInput(path), VerbCall.InputName(path)) : null;
+}

@@ -1,0 +1,108 @@
+using Microsoft.ML.DiffQec;
+
+namespace DiffQec.Cli;
+
+/// <summary>The flags that give measured shots to learn from: one pair of files for each experiment.</summary>
+internal sealed class TrainingShotOptions(Verb verb)
+{
+    private const int BatchShots = 1024;
+
+    private readonly InputFilesOption _events = verb.Declare(new InputFilesOption(
+        "--in", "Detection events to learn from. Repeatable: the nth file belongs to the nth --dem."));
+
+    private readonly ShotFormatOption _eventFormat = verb.Declare(new ShotFormatOption("--in_format", "--in", ShotFormat.ZeroOne));
+    private readonly SwitchOption _appended = verb.Declare(CommonOptions.AppendedObservables());
+    private readonly InputFilesOption _labels = verb.Declare(new InputFilesOption(
+        "--obs_in", "The observable flips that happened. Repeatable: the nth file belongs to the nth --in."));
+
+    private readonly ShotFormatOption _labelFormat = verb.Declare(new ShotFormatOption("--obs_in_format", "--obs_in", ShotFormat.ZeroOne));
+    private readonly NumberListOption _detectors = verb.Declare(new NumberListOption(
+        "--detectors",
+        "The detectors in a shot, for shots with no noise model: once for all files, or once for each. 01 and csv files show it themselves.",
+        ErrorModelLimits.Detectors));
+
+    private readonly NumberOption<int> _observables = verb.Declare(new NumberOption<int>(
+        "--observables",
+        "The observables in a shot, for shots with no noise model. The default is what 01 or csv labels show, else 1.",
+        1,
+        ErrorModelLimits.Observables));
+
+    /// <summary>Reads every shot, or gives null when there is no <c>--in</c>.</summary>
+    public RowStore? Read(VerbCall call, IReadOnlyList<DetectorErrorModel> noiseModels, TrainedModel? start)
+    {
+        int files = CountFiles(call, noiseModels.Count);
+        RowStore? rows = null;
+        try
+        {
+            for (int file = 0; file < files; file++)
+            {
+                DetectorErrorModel? noise = noiseModels.ElementAtOrDefault(file);
+                using ShotReader reader = Open(call, file, noise, start, rows?.ObservableCount);
+                rows ??= new RowStore(reader.ObservableCount);
+                var batch = new ShotBatch(reader.DetectorCount, reader.ObservableCount, BatchShots);
+                while (reader.Read(batch))
+                {
+                    call.Interruption.ThrowIfCancellationRequested();
+                    for (int shot = 0; shot < batch.Count; shot++)
+                    {
+                        rows.Add(batch.DetectorCount, noise, batch.Syndrome(shot), batch.Label(shot));
+                    }
+                }
+
+                if (reader.ShotCount == 0)
+                {
+                    throw new UsageException($"--in: {VerbCall.InputName(call.Get(_events)![file])} holds no shots to learn from.");
+                }
+            }
+
+            return rows;
+        }
+        catch
+        {
+            rows?.Dispose();
+            throw;
+        }
+    }
+
+    private static bool ShowsItsWidth(ShotFormat format) => format is ShotFormat.ZeroOne or ShotFormat.Csv;
+
+    private int CountFiles(VerbCall call, int noiseModels)
+    {
+        int files = call.Get(_events)?.Length ?? 0;
+        int labels = call.Get(_labels)?.Length ?? 0;
+        int widths = call.Get(_detectors)?.Length ?? 0;
+        string? fault =
+            labels == 0 && files > 0 && !call.Get(_appended) ? "Shots need labels: give --obs_in or --in_includes_appended_observables."
+            : labels > 0 && labels != files ? $"Each --in needs its own --obs_in, but there are {files} of --in and {labels} of --obs_in."
+            : noiseModels > 0 && files > noiseModels ? $"Each --in needs its own --dem, but there are {files} of --in and {noiseModels} of --dem. A --dem may be given twice."
+            : noiseModels > 0 && (widths > 0 || call.Has(_observables)) ? "--detectors and --observables are for shots with no noise model; --dem gives both."
+            : widths > 1 && widths != files ? $"Give --detectors once, or once for each of the {files} files of --in, not {widths} times."
+            : null;
+        return fault is null ? files : throw new UsageException(fault);
+    }
+
+    private ShotReader Open(VerbCall call, int file, DetectorErrorModel? noise, TrainedModel? start, int? observablesSoFar)
+    {
+        string events = call.Get(_events)![file];
+        string? labels = call.Get(_labels)?.ElementAtOrDefault(file);
+        ShotFormat eventFormat = _eventFormat.For(call, events);
+        ShotFormat labelFormat = _labelFormat.For(call, labels);
+        int? detectors = noise?.DetectorCount ?? (call.Get(_detectors) is [_, ..] widths ? widths[Math.Min(file, widths.Length - 1)] : null);
+        if (detectors is null && !ShowsItsWidth(eventFormat))
+        {
+            detectors = start?.DetectorCounts is [int only] ? only : throw new UsageException(
+                $"A {eventFormat.Name()} file does not show how many detectors a shot has. Give --dem, --circuit or --detectors.");
+        }
+
+        if (noise is not null && observablesSoFar is { } earlier && earlier != noise.ObservableCount)
+        {
+            throw new UsageException($"{noise.Name} has {noise.ObservableCount} observables, but the noise models before it have {earlier}.");
+        }
+
+        int? observables = noise?.ObservableCount ?? observablesSoFar ?? call.Get(_observables) ?? start?.ObservableCount
+            ?? (labels is null || ShowsItsWidth(labelFormat) ? null : 1);
+        return ShotReader.Open(
+            call.OpenInput(events), VerbCall.InputName(events), eventFormat, detectors, observables, call.Get(_appended),
+            labels is null ? null : call.OpenInput(labels), VerbCall.InputName(labels), labelFormat);
+    }
+}

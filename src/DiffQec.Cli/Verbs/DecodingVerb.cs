@@ -1,0 +1,60 @@
+using System.Diagnostics;
+using Microsoft.ML.DiffQec;
+
+namespace DiffQec.Cli;
+
+/// <summary>What <c>predict</c> and <c>count_mistakes</c> share: a stream of shots through a decoder, in bounded memory.</summary>
+internal abstract class DecodingVerb : Verb
+{
+    private readonly DecoderOptions _decoder;
+    private readonly InputFileOption _in = new("--in", "The detection events. The default is standard input.");
+    private readonly ShotFormatOption _inFormat;
+    private readonly NumberOption<int> _threads = CommonOptions.Threads("The threads that decode. The default is one for each processor.");
+    private readonly SwitchOption _time = new("--time", "Print the decoding time on standard error. Reading shots counts, and loading the model does not.");
+
+    protected DecodingVerb(string name, string description, ShotFormat defaultFormat)
+        : base(name, description)
+    {
+        _decoder = new DecoderOptions(this);
+        _inFormat = new ShotFormatOption("--in_format", "--in", defaultFormat);
+        DeclareAll(_in, _inFormat, Appended, _threads, _time);
+    }
+
+    protected SwitchOption Appended { get; } = CommonOptions.AppendedObservables();
+
+    /// <param name="call">The command line.</param>
+    /// <param name="outputs">Where the predictions go.</param>
+    /// <param name="labels">The file of labels, if they are apart from the events.</param>
+    /// <param name="inspect">Sees each batch with its results, in input order.</param>
+    /// <returns>The number of shots.</returns>
+    protected long Decode(
+        VerbCall call, PredictionOutputs outputs, (string Path, ShotFormat Format)? labels = null, Action<ShotBatch, DecodedBatch>? inspect = null)
+    {
+        using NamedDecoder decoder = _decoder.Open(call, withProbabilities: outputs.Probabilities is not null);
+        IDecoderFactory factory = decoder.Factory;
+        string? events = call.Get(_in);
+        long start = Stopwatch.GetTimestamp();
+        using ShotReader reader = ShotReader.Open(
+            call.OpenInput(events), VerbCall.InputName(events), _inFormat.For(call, events), factory.DetectorCount, factory.ObservableCount,
+            call.Get(Appended), labels is { } file ? call.OpenInput(file.Path) : null, VerbCall.InputName(labels?.Path), labels?.Format ?? default);
+        using var writer = new PredictionWriter(factory.ObservableCount, outputs);
+        using var pump = new DecodePump(factory, call.Get(_threads) ?? Environment.ProcessorCount, reader.Read);
+        while (pump.MoveNext())
+        {
+            call.Interruption.ThrowIfCancellationRequested();
+            writer.Write(pump.Results, pump.Shots.Count);
+            inspect?.Invoke(pump.Shots, pump.Results);
+        }
+
+        call.Interruption.ThrowIfCancellationRequested();
+        writer.Complete();
+        if (call.Get(_time))
+        {
+            double microseconds = Stopwatch.GetElapsedTime(start).TotalMicroseconds;
+            call.Log($"Total decoding time: {microseconds:F0}us");
+            call.Log($"Decoding time per shot: {(reader.ShotCount == 0 ? 0 : microseconds / reader.ShotCount):0.00#}us");
+        }
+
+        return reader.ShotCount;
+    }
+}
