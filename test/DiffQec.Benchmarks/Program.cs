@@ -7,5 +7,6 @@ var root = new RootCommand("Measures speed and memory, beside the peers that are
     new KernelsBenchmark(),
     new NoiseBenchmark(),
     new MirrorNoiseBenchmark(),
+    new OrderedStatisticsBenchmark(),
 };
 return root.Parse(args).Invoke();

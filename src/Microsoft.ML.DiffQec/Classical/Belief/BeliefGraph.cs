@@ -12,7 +12,8 @@ internal sealed class BeliefGraph
     /// <param name="model">The errors and the detectors that they flip.</param>
     /// <param name="errorOutputs">For each error of the model, the outputs that it toggles.</param>
     /// <param name="outputCount">How many outputs are wanted. Higher ones in <paramref name="errorOutputs"/> are left out.</param>
-    public BeliefGraph(DetectorErrorModel model, IndexLists errorOutputs, int outputCount)
+    /// <param name="exclusive">The value of <see cref="HasExclusiveShares"/>.</param>
+    public BeliefGraph(DetectorErrorModel model, IndexLists errorOutputs, int outputCount, bool exclusive = false)
     {
         if (errorOutputs.Count != model.ErrorCount)
         {
@@ -21,6 +22,7 @@ internal sealed class BeliefGraph
 
         DetectorCount = model.DetectorCount;
         OutputCount = outputCount;
+        HasExclusiveShares = exclusive;
         IndexLists variableErrors = GroupByDetectors(model);
         var outputs = new IndexLists.Builder();
         List<(int Output, OutputShare Share)> shares = [];
@@ -48,6 +50,12 @@ internal sealed class BeliefGraph
     public int DetectorCount { get; }
 
     public int OutputCount { get; }
+
+    /// <summary>
+    /// Whether the variables of an output are taken to exclude each other, and not to be independent. That suits the edges of a
+    /// matching graph: errors that share an edge are rival explanations of the same detection events.
+    /// </summary>
+    public bool HasExclusiveShares { get; }
 
     /// <summary>p / (1 - p) of each variable. Variables are in the order of their detectors, so that a sweep walks through memory.</summary>
     public float[] PriorOdds { get; }

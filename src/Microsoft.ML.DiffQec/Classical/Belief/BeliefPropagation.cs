@@ -63,7 +63,7 @@ internal sealed class BeliefPropagation(BeliefGraph graph, int lanes)
                 for (int output = 0; output < graph.OutputCount; output += tile.Length)
                 {
                     Span<T> outputs = tile[..Math.Min(tile.Length, graph.OutputCount - output)];
-                    kernel.ReadOutputs(graph, output, outputs);
+                    BeliefOutputs<T>.Read(graph, kernel.Odds, output, outputs);
                     LaneWidth.Transpose<T>(outputs, used, _logOdds[((first * stride) + output)..], stride);
                 }
             }

@@ -17,6 +17,9 @@ internal sealed class CandidateList
     /// <summary>False if no set of errors gives the syndrome. The candidates then all give one other syndrome, close to it.</summary>
     public bool ExplainsSyndrome { get; set; }
 
+    /// <summary>A logical class that is not listed is at least this much heavier than the first candidate, as far as the search saw.</summary>
+    public float Horizon { get; private set; }
+
     /// <summary>The sum of the weights of the candidate's errors.</summary>
     public float Weight(int candidate) => _weights[candidate];
 
@@ -26,9 +29,10 @@ internal sealed class CandidateList
     /// <summary>The observables that the candidate flips, packed.</summary>
     public ReadOnlySpan<byte> Flips(int candidate) => _flips.AsSpan(candidate * _flipBytes, _flipBytes);
 
-    public void Clear(int observableCount)
+    public void Clear(int observableCount, float horizon = float.PositiveInfinity)
     {
         Count = 0;
+        Horizon = horizon;
         _flipBytes = Bits.ByteCount(observableCount);
         GrowingBuffer.Take(ref _flips, Capacity * _flipBytes).Clear();
     }

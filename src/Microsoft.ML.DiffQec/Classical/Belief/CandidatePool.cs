@@ -103,9 +103,11 @@ internal sealed class CandidatePool
             }
         }
 
+        double horizon = Ceiling - BestWeight;
         if (count > CandidateList.Capacity)
         {
             ranking[..count].Sort();
+            horizon = ranking[CandidateList.Capacity].Key / GapShare;
         }
 
         ranking = ranking[..Math.Min(count, CandidateList.Capacity)];
@@ -115,7 +117,7 @@ internal sealed class CandidatePool
         }
 
         ranking.Sort();
-        results.Clear(observableCount);
+        results.Clear(observableCount, (float)horizon);
         foreach ((double weight, int entry) in ranking)
         {
             results.Add((float)weight, Errors(entry), errorObservables);

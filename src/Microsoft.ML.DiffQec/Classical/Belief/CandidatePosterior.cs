@@ -6,7 +6,7 @@ namespace Microsoft.ML.DiffQec;
 /// </summary>
 internal sealed class CandidatePosterior
 {
-    /// <summary>The log-odds of an observable on which all candidates agree, and the most that any observable gets.</summary>
+    /// <summary>No observable gets log-odds of a larger size.</summary>
     public const float LargestLogOdds = 30;
 
     private readonly int[] _classOfCandidate = new int[CandidateList.Capacity];
@@ -69,7 +69,7 @@ internal sealed class CandidatePosterior
         }
     }
 
-    /// <summary>ln(P(flip) / P(no flip)) of one observable.</summary>
+    /// <summary>ln(P(flip) / P(no flip)) of one observable. If all candidates agree on it, the list's horizon stands in for its rival.</summary>
     public float LogOdds(int observable)
     {
         (double flipped, double kept) = (0, 0);
@@ -78,7 +78,8 @@ internal sealed class CandidatePosterior
             (Bits.Get(Flips(logicalClass), observable) ? ref flipped : ref kept) += _classProbabilities[logicalClass];
         }
 
-        return Math.Clamp((float)Math.Log(flipped / kept), -LargestLogOdds, LargestLogOdds);
+        float bound = flipped == 0 || kept == 0 ? Math.Min(_candidates.Horizon, LargestLogOdds) : LargestLogOdds;
+        return Math.Clamp((float)Math.Log(flipped / kept), -bound, bound);
     }
 
     /// <summary>Writes the mode, its probability and every observable's log-odds as the result of one shot.</summary>

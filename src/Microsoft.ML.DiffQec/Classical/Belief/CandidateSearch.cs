@@ -25,14 +25,14 @@ internal sealed class CandidateSearch
     private const int MostMembers = 4 * BeliefEnsemble.Members;
 
     /// <summary>The ensemble knows this many times the errors that an elimination takes in.</summary>
-    private const int EnsembleReach = 2;
+    private const int EnsembleReach = 4;
 
     /// <summary>The local search alone nearly always finds a solution of so few errors.</summary>
-    private const int EasyErrors = 5;
+    private const int EasyErrors = 4;
 
     // The more errors a solution has, the more the first search may have missed, so the wider the gap that makes a shot sure.
-    private const float SureGapPerError = 1.3f;
-    private const float WidestSureGap = 12;
+    private const float SureGapPerError = 2;
+    private const float WidestSureGap = 14;
 
     private readonly DetectorErrorModel _model;
     private readonly SearchEffort _effort;

@@ -7,8 +7,8 @@ namespace Microsoft.ML.DiffQec;
 /// <param name="Caution">Scales the gap to the rival class below which a shot counts as unsure. At 0 the first elimination is all.</param>
 internal sealed record SearchEffort(int CyclesPerDetector, int Detours, float MembersPerError, float Caution)
 {
-    public static SearchEffort Default { get; } = new(CyclesPerDetector: 6, Detours: 16, MembersPerError: 0.5f, Caution: 1);
+    public static SearchEffort Default { get; } = new(CyclesPerDetector: 4, Detours: 24, MembersPerError: 0.75f, Caution: 1);
 
     /// <summary>No ensemble: a few times faster on noisy shots, and a little less accurate.</summary>
-    public static SearchEffort Quick { get; } = Default with { MembersPerError = 0 };
+    public static SearchEffort Quick { get; } = new(CyclesPerDetector: 3, Detours: 16, MembersPerError: 0, Caution: 0.7f);
 }

@@ -17,9 +17,6 @@ internal readonly unsafe ref struct SumProduct<T>
     /// <summary>With the bound on messages, this keeps every doubt a normal number.</summary>
     private const float LeastOdds = 1e-27f;
 
-    /// <summary>Bounds the log-odds of outputs by 30.</summary>
-    private const float LeastOutputDoubt = 9.36e-14f;
-
     private const int SweepsInFlight = 8;
 
     private readonly TannerGraph _graph;
@@ -82,40 +79,9 @@ internal readonly unsafe ref struct SumProduct<T>
         }
     }
 
-    /// <summary>Writes the log-odds that each of some outputs is toggled, taking the variables to be independent.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void ReadOutputs(BeliefGraph outputs, int firstOutput, Span<T> logOdds)
-    {
-        T one = T.All(1);
-        T* allOdds = Odds;
-        int[] starts = outputs.OutputStarts;
-        BeliefGraph.OutputShare[] shares = outputs.OutputShares;
-        for (int index = 0; index < logOdds.Length; index++)
-        {
-            T doubt = T.All(LeastOutputDoubt);
-            T sign = one;
-            for (int at = starts[firstOutput + index], end = starts[firstOutput + index + 1]; at < end; at++)
-            {
-                ref BeliefGraph.OutputShare share = ref shares[at];
-                T odds = allOdds[share.Variable];
-                T toggles = T.MultiplyAdd(odds, T.All(share.TogglesIfOn), T.All(share.TogglesIfOff));
-                T keeps = T.MultiplyAdd(odds, T.All(share.KeepsIfOn), T.All(share.KeepsIfOff));
-                doubt = Either(doubt, T.Min(toggles, keeps) / (toggles + keeps));
-                sign ^= keeps - toggles;
-            }
-
-            logOdds[index] = T.BySign(sign, one - doubt, doubt) / T.BySign(sign, doubt, one - doubt);
-        }
-
-        foreach (ref T odds in logOdds)
-        {
-            odds = T.Log(odds);
-        }
-    }
-
     /// <summary>The chance that just one of two independent events happens.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static T Either(T first, T second) => T.MultiplyAdd(first, T.MultiplyAdd(second, T.All(-2), T.All(1)), second);
+    public static T Either(T first, T second) => T.MultiplyAdd(first, T.MultiplyAdd(second, T.All(-2), T.All(1)), second);
 
     /// <summary>Renews the messages from one detector, and the odds of its variables.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]

@@ -84,6 +84,18 @@ public sealed class BeliefPropagationTests
         }
     }
 
+    [Fact]
+    public void ExclusiveSharesAddUpWhereOneEventHasRivalExplanations()
+    {
+        // Given D0, either of the first two errors fired or the third did: never two, and almost never all three.
+        DetectorErrorModel model = DetectorErrorModel.Parse("error(0.01) D0 D1 L0\nerror(0.01) D0 D2 L0\nerror(0.005) D0\nerror(0.5) D1\nerror(0.25) D2");
+        double exact = SmallModels.Explanations(model, [1]).Where(one => SmallModels.Parity(model.Observables, 1, one.Errors)[0] == 1).Sum(one => one.Probability);
+        float[] logOdds = new float[1];
+        new BeliefPropagation(new BeliefGraph(model, model.Observables, 1, exclusive: true)).Run([1], 1, 5, 0, logOdds, 1);
+
+        Assert.Equal(exact, DecodedBatch.Probability(logOdds[0]), 1e-3);
+    }
+
     [Theory]
     [InlineData(0f)]
     [InlineData(0.3f)]
@@ -110,6 +122,10 @@ public sealed class BeliefPropagationTests
         {
             DetectorErrorModel model = shape.WithProbabilities([.. shape.Probabilities.Select(_ => extremes[random.Next(extremes.Length)])]);
             float[] logOdds = Run(model, [.. Enumerable.Range(0, 256).Select(value => (byte)value)], 256, lanes, sweeps: 10, damping: trial % 2 * 0.5f);
+            Assert.True(logOdds.All(value => MathF.Abs(value) <= 30));
+
+            var sums = new BeliefPropagation(new BeliefGraph(model, model.Observables, 1, exclusive: true), lanes);
+            sums.Run([.. Enumerable.Range(0, 256).Select(value => (byte)value)], 256, 10, 0, logOdds, 1);
             Assert.True(logOdds.All(value => MathF.Abs(value) <= 30));
         }
     }

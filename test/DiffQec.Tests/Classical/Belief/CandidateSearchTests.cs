@@ -55,7 +55,7 @@ public sealed class CandidateSearchTests
     public void MoreEffortFindsLighterSolutions()
     {
         var random = new Random(3);
-        DetectorErrorModel model = SmallModels.Tangled(random, detectors: 300, errors: 2500, observables: 4, largestProbability: 0.05);
+        DetectorErrorModel model = SmallModels.Tangled(random, detectors: 150, errors: 1300, observables: 4, largestProbability: 0.05);
         byte[][] syndromes = [.. Enumerable.Range(0, 10).Select(_ => SmallModels.SampleSyndrome(model, random))];
         float TotalWeight(SearchEffort effort) => syndromes.Sum(syndrome =>
         {
@@ -64,8 +64,9 @@ public sealed class CandidateSearchTests
             return found.Weight(0);
         });
 
-        Assert.True(TotalWeight(SearchEffort.Default) < TotalWeight(SearchEffort.Quick));
-        Assert.True(TotalWeight(SearchEffort.Quick) < TotalWeight(SearchEffort.Default with { Caution = 0, Detours = 0 }));
+        float withoutEnsemble = TotalWeight(SearchEffort.Default with { MembersPerError = 0 });
+        Assert.InRange(TotalWeight(SearchEffort.Default), 0, withoutEnsemble - 1);
+        Assert.InRange(withoutEnsemble, 0, TotalWeight(SearchEffort.Default with { Caution = 0, Detours = 0 }) - 1);
     }
 
     [Fact]

@@ -49,6 +49,9 @@ public sealed class OrderedStatisticsDecoderTests
 
         Assert.Equal(syndrome, results.Flips(0).ToArray());
         Assert.All(Enumerable.Range(0, count), at => Assert.Equal(Bits.Get(syndrome, at), results.LogOdds(0)[at] > 0));
+
+        // The exact odds are 2.25 or 36. An observable whose rival did not fit in the list must not pass for certain.
+        Assert.All(results.AllLogOdds, logOdds => Assert.InRange(Math.Abs(logOdds), 0.5, 8));
     }
 
     [Fact]
@@ -83,6 +86,22 @@ public sealed class OrderedStatisticsDecoderTests
         var refusal = Assert.Throws<DiffQecFormatException>(() => new OrderedStatisticsDecoderFactory(DetectorErrorModel.Parse("error(0.1) D70000")));
 
         Assert.Contains("at most 65536 detectors, but the model has 70001", refusal.Message, StringComparison.Ordinal);
+    }
+
+    [DataTheory]
+    [InlineData("transversal_cx_d3", 4000, 1.05)]
+    [InlineData("color_superdense_d5", 4000, 1.3)]
+    [InlineData("bicycle_72_12_6", 300, 1.3)]
+    public void ItKeepsUpWithTesseract(string set, int shots, double largestRatio)
+    {
+        string FileOfSet(string name) => OutsideData.Path("reference", "decoding", set, name);
+        DetectorErrorModel model = StimCircuit.Load(FileOfSet("circuit.stim")).ToErrorModel(decompose: false);
+        DecodedBatch results = Decode(model, File.ReadAllBytes(FileOfSet("detection_events.b8")), shots);
+        string[] actual = File.ReadAllLines(FileOfSet("obs_flips_actual.01"));
+        string[] tesseract = File.ReadAllLines(FileOfSet("obs_flips_predicted_by_tesseract.01"));
+
+        int ours = Enumerable.Range(0, shots).Count(shot => actual[shot].Where((bit, at) => Bits.Get(results.Flips(shot), at) != (bit == '1')).Any());
+        Assert.InRange(ours, 0, largestRatio * Enumerable.Range(0, shots).Count(shot => actual[shot] != tesseract[shot]));
     }
 
     private static DecodedBatch Decode(DetectorErrorModel model, byte[] syndromes, int count)
