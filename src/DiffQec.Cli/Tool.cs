@@ -21,6 +21,7 @@ internal static class Tool
         new AnalyzeErrorsVerb(),
         new SampleDemVerb(),
         new FitDemVerb(),
+        new SycamoreVerb(),
     ];
 
     /// <returns>An <see cref="ExitCode"/>.</returns>

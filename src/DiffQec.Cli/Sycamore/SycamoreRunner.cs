@@ -1,0 +1,114 @@
+using System.Diagnostics;
+using Microsoft.ML;
+using Microsoft.ML.DiffQec;
+
+namespace DiffQec.Cli;
+
+/// <summary>Trains on one parity and tests on the other. Nothing of the tested shots reaches a fit.</summary>
+internal sealed class SycamoreRunner(VerbCall call, SycamoreStore store, int threads)
+{
+    // In the archive these are 3, 5, 7 and 9 rounds. Longer histories cost more to sample, and teach nothing new.
+    private const int SampledRoundCounts = 4;
+
+    /// <summary>Runs a piece unless it is finished or another process has it, and says whether it did.</summary>
+    public bool Run(SycamorePiece piece, SycamoreExperiment[] experiments)
+    {
+        call.Interruption.ThrowIfCancellationRequested();
+        using IDisposable? claim = store.TryClaim(piece);
+        bool finished = store.Find(piece) is { } earlier && experiments.All(experiment => earlier.Experiments.Any(done => done.Rounds == experiment.Rounds));
+        if (!piece.Decoder.IsShipped)
+        {
+            call.Log($"{piece}: {(finished ? "already finished" : claim is null ? "left to the process that is running it" : "running")}.");
+        }
+
+        if (finished || claim is null)
+        {
+            return false;
+        }
+
+        store.Add(piece.Decoder.IsShipped
+            ? new SycamoreResult(piece, [.. experiments.Select(experiment => experiment.ReadShipped(piece.Decoder.Name, piece.Tested))])
+            : RunOurs(piece, experiments));
+        return true;
+    }
+
+    private SycamoreResult RunOurs(SycamorePiece piece, SycamoreExperiment[] experiments)
+    {
+        long started = Stopwatch.GetTimestamp();
+        Lazy<DetectorErrorModel>[] noise = [.. experiments.Select(experiment => new Lazy<DetectorErrorModel>(() => experiment.LoadModelFor(piece.Tested)))];
+        DetectorErrorModel[] sampled = [.. noise.Take(SampledRoundCounts).Select(fitted => fitted.Value)];
+        TrainedModel? model = piece.Decoder.Name switch
+        {
+            SycamoreDecoder.Matching => null,
+            SycamoreDecoder.Guide => UntrainedGuide.Create(sampled),
+            _ => LoadOrTrain(piece, sampled, experiments.Zip(noise, (experiment, fitted) => (experiment, fitted.Value)), started),
+        };
+
+        using ModelRuntime? runtime = model is null ? null : new ModelRuntime(model, new DiffQecDecodeOptions(), default);
+        using var line = new ProgressLine(call.Streams);
+        List<SycamorePredictions> tested = [];
+        foreach ((SycamoreExperiment experiment, DetectorErrorModel fitted) in experiments.Zip(noise.Select(fitted => fitted.Value)))
+        {
+            line.Show((double)tested.Count / experiments.Length, null, $"testing at round count {experiment.Rounds}");
+            ShotBatch shots = experiment.ReadShots(piece.Tested, fitted.DetectorCount);
+            IDecoderFactory decoder = runtime?.Bind(fitted.DetectorCount, fitted) ?? new MatchingDecoderFactory(fitted, withGaps: false);
+            tested.Add(SycamorePredictions.Pack(experiment.Rounds, shots.Labels[..shots.Count], decoder.DecodeAll(shots, threads, call.Interruption).AllFlips));
+        }
+
+        TrainingSummary? summary = piece.Decoder.Budget is null ? null : model!.Summary;
+        return new SycamoreResult(piece, [.. tested], summary?.Steps, summary?.Seconds);
+    }
+
+    private TrainedModel LoadOrTrain(
+        SycamorePiece piece, DetectorErrorModel[] sampled, IEnumerable<(SycamoreExperiment Experiment, DetectorErrorModel Noise)> measured, long started)
+    {
+        var context = new MLContext();
+        if (File.Exists(store.ModelPath(piece)))
+        {
+            using DiffQecTransformer kept = ModelFile.Load(context, store.ModelPath(piece));
+            return kept.Model;
+        }
+
+        using RowStore? rows = piece.Decoder.FineTuned ? new RowStore(observableCount: 1) : null;
+        foreach ((SycamoreExperiment experiment, DetectorErrorModel noise) in rows is null ? [] : measured)
+        {
+            ShotBatch shots = experiment.ReadShots(SycamoreExperiment.Other(piece.Tested), noise.DetectorCount);
+            for (int shot = 0; shot < shots.Count; shot++)
+            {
+                rows!.Add(shots.DetectorCount, noise, shots.Syndrome(shot), shots.Label(shot));
+            }
+        }
+
+        using var model = new DiffQecTransformer(context, Fit(piece, sampled, rows, started), new DiffQecDecodeOptions());
+        ModelFile.Save(context, model, store.ModelPath(piece));
+        File.Delete(store.CheckpointPath(piece));
+        return model.Model;
+    }
+
+    private TrainedModel Fit(SycamorePiece piece, DetectorErrorModel[] sampled, RowStore? rows, long started)
+    {
+        SycamoreBudget budget = piece.Decoder.Budget!;
+        using var line = new ProgressLine(call.Streams);
+        var options = new DiffQecOptions
+        {
+            NoiseModels = sampled,
+            Encoder = piece.Decoder.Encoder,
+            TimeLimit = budget.Seconds is double seconds ? TimeSpan.FromSeconds(seconds) : null,
+            Steps = budget.Steps,
+            Threads = budget.Threads,
+            CheckpointPath = store.CheckpointPath(piece),
+            Progress = new InlineProgress<DiffQecProgress>(now => line.Show(now.Fraction, now.Remaining, $"{(now.OnRows ? "fine-tuning" : "training")}, step {now.Steps:N0}, loss {now.Loss:G4}")),
+        };
+        if (File.Exists(options.CheckpointPath))
+        {
+            call.Log("Resuming from its checkpoint.");
+        }
+
+        call.Interruption.ThrowIfCancellationRequested();
+        TrainedModel model = Trainer.Fit(options, rows, start: null, budget.Seed, gpuDeviceId: null, Stopwatch.GetElapsedTime(started), call.Interruption);
+
+        // An interrupted fit has left its checkpoint, and must not pass for a finished one.
+        call.Interruption.ThrowIfCancellationRequested();
+        return model;
+    }
+}
