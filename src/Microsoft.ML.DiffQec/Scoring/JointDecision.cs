@@ -33,6 +33,11 @@ internal sealed class JointDecision
         for (int shot = 0; shot < count; shot++)
         {
             results.DecideEachObservable(first + shot);
+            if (results.Query is (byte[] asked, float[] answers))
+            {
+                answers[first + shot] = IndependentProbability(results.LogOdds(first + shot), asked.AsSpan((first + shot) * results.FlipBytes));
+            }
+
             if (_sampler is not null || (_posterior is not null && NeedsChain(results.LogOdds(first + shot))))
             {
                 _shots[unsure++] = shot;
@@ -66,6 +71,10 @@ internal sealed class JointDecision
                 }
 
                 results.Confidence[result] = mixture.ProbabilityOf(results.Flips(result));
+                if (results.Query is (byte[] asked, float[] answers))
+                {
+                    answers[result] = mixture.ProbabilityOf(asked.AsSpan(result * results.FlipBytes));
+                }
             }
         }
     }

@@ -18,6 +18,9 @@ internal sealed class DecodedBatch(int observableCount, int capacity)
     /// <summary>The probability that the whole predicted vector is right: [shot].</summary>
     public float[] Confidence { get; } = new float[capacity];
 
+    /// <summary>Where set, a diffusion decoder also gives the probability of a vector of flips for each shot, such as the true one: [shot, byte] and [shot].</summary>
+    public (byte[] Flips, float[] Probability)? Query { get; init; }
+
     public Span<byte> Flips(int shot) => AllFlips.AsSpan(shot * FlipBytes, FlipBytes);
 
     public Span<float> LogOdds(int shot) => AllLogOdds.AsSpan(shot * ObservableCount, ObservableCount);
