@@ -8,5 +8,6 @@ var root = new RootCommand("Measures speed and memory, beside the peers that are
     new NoiseBenchmark(),
     new MirrorNoiseBenchmark(),
     new OrderedStatisticsBenchmark(),
+    new ScaleBenchmark(),
 };
 return root.Parse(args).Invoke();
