@@ -4,6 +4,7 @@ using DiffQec.Benchmarks;
 var root = new RootCommand("Measures speed and memory, beside the peers that are on PATH.")
 {
     new CircuitAnalysisBenchmark(),
+    new DecodersBenchmark(),
     new KernelsBenchmark(),
     new NoiseBenchmark(),
     new MirrorNoiseBenchmark(),

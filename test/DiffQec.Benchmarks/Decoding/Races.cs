@@ -1,0 +1,89 @@
+namespace DiffQec.Benchmarks;
+
+/// <summary>Time and mistakes on one thread, turn about with PyMatching on the same shots. Ours are timed warm, in this process.</summary>
+internal static class Races
+{
+    private const string Plain = "pymatching";
+    private const string Correlated = "pymatching correlated";
+    private const int Turns = 2;
+
+    public static ResultTable OnSycamore(DecodingSuite suite)
+    {
+        ResultTable table = NewTable("sycamore");
+        foreach (Workload workload in suite.Workloads)
+        {
+            Workload shots = workload.Take(Math.Min(workload.Shots.Count, suite.Run.Scaled(workload.Shots.Count)));
+            Race(suite, table, shots, suite.Entrants.Where(entrant => entrant.Workload == workload), withCorrelated: true);
+
+            using var general = Entrant.Classical(ClassicalDecoder.OrderedStatistics, workload);
+            Race(suite, table, workload.Take(Math.Min(shots.Shots.Count, general.ShotsIn(0.5 * suite.Run.Scale))), [general], withCorrelated: true);
+        }
+
+        return table;
+    }
+
+    public static ResultTable OverDistances(DecodingSuite suite)
+    {
+        ResultTable table = NewTable("distances");
+        foreach (double strength in new[] { 0.001, 0.005 })
+        {
+            for (int distance = 3; distance <= 17; distance += 2)
+            {
+                // Matching's time follows the number of errors in a shot, and the other decoders' follows the number of detectors.
+                var workload = Workload.Generated(
+                    suite.Run.Scratch, distance, rounds: distance, strength, noise => suite.Run.Scaled((int)(1e4 / (strength * noise.DetectorCount))));
+                List<Entrant> entrants = suite.EntrantsFor(workload);
+                Race(suite, table, workload, entrants[..1], withCorrelated: false);
+                Race(suite, table, workload.Take(suite.Run.Scaled(1_000_000 / workload.Noise.DetectorCount)), entrants[1..], withCorrelated: true);
+                entrants.ForEach(entrant => entrant.Dispose());
+            }
+        }
+
+        return table;
+    }
+
+    private static ResultTable NewTable(string name) => new(
+        name, "experiment", "decoder", "shots", "mistakes", "per-round error", "us a shot",
+        "time / plain", "time / correlated", "mistakes / plain", "mistakes / correlated");
+
+    private static void Race(DecodingSuite suite, ResultTable table, Workload shots, IEnumerable<Entrant> entrants, bool withCorrelated)
+    {
+        var contenders = new OrderedDictionary<string, Func<Timing>>();
+        if (suite.PyMatching is { } peer)
+        {
+            contenders[Plain] = () => Timing.Of(peer.Run(shots.CountMistakesArguments()));
+            if (withCorrelated)
+            {
+                contenders[Correlated] = () => Timing.Of(peer.Run([.. shots.CountMistakesArguments(), "--enable_correlations"]));
+            }
+        }
+
+        foreach (Entrant entrant in entrants)
+        {
+            entrant.WarmUp();
+            contenders.Add(entrant.Name, () => shots.CountMistakes(entrant.Factory, threads: 1));
+        }
+
+        var best = new OrderedDictionary<string, Timing>();
+        for (int turn = 0; turn < Turns; turn++)
+        {
+            foreach ((string name, Func<Timing> pass) in contenders)
+            {
+                Timing timing = pass();
+                best[name] = turn > 0 && best[name].Microseconds < timing.Microseconds ? best[name] : timing;
+            }
+        }
+
+        Timing? plain = best.TryGetValue(Plain, out Timing found) ? found : null;
+        Timing? correlated = best.TryGetValue(Correlated, out found) ? found : null;
+        foreach ((string name, (double microseconds, long mistakes)) in best)
+        {
+            table.Add(
+                shots.Name, name, shots.Shots.Count, mistakes, IntervalEstimate.PerRound((double)mistakes / shots.Shots.Count, shots.Rounds), microseconds,
+                Ratio(microseconds, plain?.Microseconds), Ratio(microseconds, correlated?.Microseconds),
+                Ratio(mistakes, plain?.Mistakes), Ratio(mistakes, correlated?.Mistakes));
+        }
+    }
+
+    private static double? Ratio(double value, double? reference) => reference > 0 ? value / reference : null;
+}
