@@ -16,6 +16,7 @@ internal static class SampleList
         new("tables", "read shots with ML.NET's text loader and from a DataFrame", 10, Tables.Run),
         new("cross-validation", "cross-validate on rows alone", 5, CrossValidation.Run),
         new("fine-tuning", "adapt a trained decoder to a device's shots", 10, FineTuning.Run),
+        new("batch", "score a file in resumable shards, and merge them", 10, Batch.Run),
         new("cuda", "score on a GPU; build with -p:UseCuda=true", 10, Cuda.Run),
     ];
 

@@ -32,6 +32,8 @@ internal static class ExitCode
     {
         OperationCanceledException => "Interrupted.",
         OutOfMemoryException => "There is not enough memory.",
+        IOException when failure.Message.Split(" : '") is [string cause, string path] && path.EndsWith(".tmp'", StringComparison.Ordinal) =>
+            $"Cannot write in {Path.GetDirectoryName(path)}: {cause}.",
         ArgumentException { ParamName: { } name } => failure.Message.Split($" (Parameter '{name}')")[0],
         NullReferenceException or IndexOutOfRangeException or InvalidCastException or KeyNotFoundException =>
             $"Internal error: {failure.Message} Set DIFFQEC_TRACE=1 to see where, and please report it.",

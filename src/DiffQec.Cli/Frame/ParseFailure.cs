@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.CommandLine.Parsing;
 
 namespace DiffQec.Cli;
 
@@ -15,7 +16,9 @@ internal static class ParseFailure
             return $"Expected a verb{(stray is null ? "" : $" but got '{stray}'")}. The verbs are {verbs}.";
         }
 
-        string cause = stray is null || !stray.StartsWith('-') ? parsed.Errors[0].Message : UnknownFlag(command, stray.Split('=')[0]);
+        // A flag that lacks its value swallows the next flag, whose own value is then left over. The first slip is the one to name.
+        string cause = stray is ['-', _, ..] ? UnknownFlag(command, stray.Split('=')[0])
+            : (parsed.Errors.FirstOrDefault(error => error.SymbolResult is OptionResult { Tokens.Count: > 0 }) ?? parsed.Errors[0]).Message;
         return $"{cause} See 'diffqec {command.Name} --help'.";
     }
 

@@ -72,7 +72,7 @@ internal sealed class TrainVerb : Verb
         $"{model.Encoder.ToString().ToLowerInvariant()} encoder, {model.ParameterCount:N0} weights, {model.Summary.Steps:N0} steps"
         + (model.Summary.ValidationErrorRate is { } rate ? $", validation error rate {rate:G3}" : "");
 
-    private static string Describe(DiffQecProgress progress) =>
+    public static string Describe(DiffQecProgress progress) =>
         $"{(progress.OnRows ? "measured" : "sampled")} shots, step {progress.Steps:N0}, loss {progress.Loss:G4}"
         + (progress.ValidationLoss is { } loss ? $", validation {loss:G4}" : "");
 
