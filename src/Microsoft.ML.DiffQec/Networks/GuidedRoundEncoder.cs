@@ -9,6 +9,7 @@ internal sealed class GuidedRoundEncoder : ISyndromeEncoder
     private readonly Layer _heads;
     private readonly Parameter _gains;
     private readonly Layer _feature;
+    private readonly LeakageSensor _sensor;
 
     public GuidedRoundEncoder(ParameterList parameters, Architecture shape)
     {
@@ -19,6 +20,7 @@ internal sealed class GuidedRoundEncoder : ISyndromeEncoder
         // Heads must start apart, or they would all learn the same.
         _heads = parameters.Head([shape.Heads * shape.SolvedSlots, 1, 1, shape.Width], shape.Heads > 1 ? Tune.F("HI", 0.3f) : 0.02f);
         _gains = parameters.Add([shape.Heads, shape.SolvedSlots]);
+        _sensor = new LeakageSensor(parameters, shape);
         _feature = parameters.Head([shape.DenoiserWidth, shape.Width], 0.5f);
     }
 
@@ -31,13 +33,15 @@ internal sealed class GuidedRoundEncoder : ISyndromeEncoder
 
         // Sampled errors teach the shared correction directly. The heads learn their own parts through the matching.
         T shared = RoundTrunk.Read(ops, hidden, _shared);
+        T shifts = _sensor.PriorShifts(ops, inputs.Events);
         T own = ops.Reshape(RoundTrunk.Read(ops, hidden, _heads), 0, 0, _shape.Heads, -1);
         T rescaled = ops.Multiply(ops.Reshape(solved, 0, 0, 1, -1), ops.Value(_gains));
-        T corrections = ops.Add(ops.Add(own, rescaled), ops.Reshape(shared, 0, 0, 1, -1));
+        T corrections = ops.Add(ops.Add(own, rescaled), ops.Reshape(ops.Add(shared, _sensor.Correction(ops, shifts)), 0, 0, 1, -1));
         return new EncoderOutputs<T>(
             ops.Linear(ops.Mean(ops.FromImage(hidden), 0), _feature),
             null,
             ops.Reshape(corrections, 0, 0, -1),
-            withErrors ? ops.Add(solved, shared) : null);
+            withErrors ? ops.Add(solved, shared) : null,
+            shifts);
     }
 }

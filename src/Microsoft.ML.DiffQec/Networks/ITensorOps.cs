@@ -30,6 +30,9 @@ internal interface ITensorOps<T>
     /// <summary>Removes a leading axis of size one.</summary>
     T FromImage(T input);
 
+    /// <summary>The same values, with no gradient passing back through them.</summary>
+    T Detach(T input);
+
     T Relu(T input);
 
     T Sigmoid(T input);

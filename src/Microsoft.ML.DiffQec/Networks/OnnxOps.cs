@@ -20,7 +20,8 @@ internal sealed class OnnxOps(OnnxGraph graph, float[] weights) : ITensorOps<str
     public string Convolve(string input, Layer layer, int dilation = 1)
     {
         long[] shape = layer.Weight.Shape;
-        string weight = graph.Constant(SwapLastAxes(Weights(layer.Weight), (int)(shape[1] * shape[2]), (int)shape[3]), shape[0], shape[3], shape[1], shape[2]);
+        float[] values = [.. Weights(layer.Weight).ToArray().Select((value, index) => value * (layer.Mask?[index] ?? 1))];
+        string weight = graph.Constant(SwapLastAxes(values, (int)(shape[1] * shape[2]), (int)shape[3]), shape[0], shape[3], shape[1], shape[2]);
         (long above, long beside) = (shape[1] / 2 * dilation, shape[2] / 2);
         return ChannelsLast(graph.Node(
             "Conv",
@@ -50,6 +51,8 @@ internal sealed class OnnxOps(OnnxGraph graph, float[] weights) : ITensorOps<str
     public string AsImage(string input) => graph.Node("Unsqueeze", [input, graph.Integers(0)]);
 
     public string FromImage(string input) => graph.Node("Squeeze", [input, graph.Integers(0)]);
+
+    public string Detach(string input) => input;
 
     public string Relu(string input) => graph.Node("Relu", [input]);
 

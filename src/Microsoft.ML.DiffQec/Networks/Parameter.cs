@@ -14,5 +14,8 @@ internal sealed record Parameter(int Offset, long[] Shape, float Deviation, Func
 /// <summary>A weight of shape [out, in] or [out, height, width, in], with its bias.</summary>
 internal sealed record Layer(Parameter Weight, Parameter Bias)
 {
+    /// <summary>Factors on the weights, by which some can be held at zero.</summary>
+    public float[]? Mask { get; init; }
+
     public int Outputs => (int)Weight.Shape[0];
 }

@@ -42,20 +42,21 @@ internal sealed class TorchOps(IReadOnlyDictionary<Parameter, Tensor> values, De
     public Tensor Convolve(Tensor input, Layer layer, int dilation = 1)
     {
         (long height, long width) = (layer.Weight.Shape[1], layer.Weight.Shape[2]);
-        if (width == 1 && (input.numel() <= SmallestKernelInput || Tune.I("LIN", 0) == 1))
+        Tensor weight = layer.Mask is null ? values[layer.Weight] : values[layer.Weight].mul(Constant(layer.Mask, layer.Weight.Shape));
+        if (width == 1 && input.numel() <= SmallestKernelInput)
         {
             long reach = height / 2 * dilation;
             Tensor margin = zeros([input.size(0), reach, input.size(2), input.size(3)], ScalarType.Float32, device);
             Tensor padded = reach == 0 ? input : cat([margin, input, margin], 1);
             Tensor windows = height == 1 ? input : cat([.. Enumerable.Range(0, (int)height).Select(tap => padded.narrow(1, tap * dilation, input.size(1)))], -1);
-            return nn.functional.linear(windows, values[layer.Weight].flatten(1), values[layer.Bias]);
+            return nn.functional.linear(windows, weight.flatten(1), values[layer.Bias]);
         }
 
         // Permuting makes a view with channels last in memory, which oneDNN is fastest on. Dilating an axis of
         // size one changes nothing, except that libtorch then picks oneDNN for a 1 x 1 kernel too.
         return nn.functional.conv2d(
             input.permute(0, 3, 1, 2),
-            values[layer.Weight].permute(0, 3, 1, 2),
+            weight.permute(0, 3, 1, 2),
             values[layer.Bias],
             padding: [height / 2 * dilation, width / 2],
             dilation: [dilation, height * width == 1 ? 2 : 1]).permute(0, 2, 3, 1);
@@ -82,6 +83,8 @@ internal sealed class TorchOps(IReadOnlyDictionary<Parameter, Tensor> values, De
     public Tensor AsImage(Tensor input) => input.unsqueeze(0);
 
     public Tensor FromImage(Tensor input) => input.squeeze(0);
+
+    public Tensor Detach(Tensor input) => input.detach();
 
     public Tensor Relu(Tensor input) => input.relu();
 

@@ -23,7 +23,7 @@ internal sealed class TrainingWorker(DiffusionNetwork network)
     {
         using DisposeScope scope = NewDisposeScope();
         (int shots, int observables) = (batch.Shots.Count, _shape.ObservableCount);
-        EncoderOutputs<Tensor> encoded = network.Encoder.Encode(ops, Inputs(ops, batch), withErrors: batch.Fired is not null);
+        EncoderOutputs<Tensor> encoded = network.Encoder.Encode(ops, Inputs(ops, batch), withErrors: batch.Fired is not null || _shape.IsGuided);
         NoisyStates states = NoisyStates.Draw(batch.Shots, seed);
 
         // The solver is not a Torch operator, so with one the backward pass stops at these two tensors and is carried on by hand.
@@ -43,12 +43,20 @@ internal sealed class TrainingWorker(DiffusionNetwork network)
             loss = ops.Add(encoded.Feature.mul(feature.grad!).sum(), encoded.Corrections!.mul(_solver.Backward(encoded.Corrections!, states, evidence.grad!)).sum());
         }
 
-        if (encoded.Errors is Tensor errors)
+        if (batch.Fired is not null && encoded.Errors is Tensor errors)
         {
             Tensor fired = TorchOps.Blank(errors.shape);
-            batch.Experiment.WriteErrors(batch.Fired!, shots, TorchOps.Floats(fired));
+            batch.Experiment.WriteErrors(batch.Fired, shots, TorchOps.Floats(fired));
             Tensor errorLoss = nn.functional.binary_cross_entropy_with_logits(errors, fired.to(ops.Device), reduction: nn.Reduction.Sum);
             loss = ops.Add(loss, ops.Scale(errorLoss, Tune.F("EW", 0.05f)));
+        }
+        else if (encoded.PriorShifts is Tensor shifts)
+        {
+            // Measured shots do not say which errors fired, so the network's own posterior stands in: a step of expectation-maximisation.
+            Tensor priors = TorchOps.Blank(shifts.size(0), 1, _shape.BeliefColumns);
+            batch.Experiment.WriteBeliefs(batch.Experiment.Guide.PriorLogOdds, 1, TorchOps.Floats(priors));
+            Tensor shifted = ops.Add(shifts, ops.Slice(priors.to(ops.Device), 0, _shape.SolvedColumns));
+            loss = ops.Add(loss, nn.functional.binary_cross_entropy_with_logits(shifted, encoded.Errors!.detach().sigmoid(), reduction: nn.Reduction.Sum));
         }
 
         loss.backward();
