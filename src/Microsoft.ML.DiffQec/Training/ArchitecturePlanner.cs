@@ -47,7 +47,7 @@ internal static class ArchitecturePlanner
         bool matches = noiseModels.All(noise => new Guide(noise, allowMatching: true).Graph is not null);
         if (matches && shape.ObservableCount == 1 && shape.SiteCount <= Tune.I("DENSE", MaxDenseSites) && WithSlots(shape, noiseModels, widths) is { SolvedSlots: > 0 } dense)
         {
-            return dense with { Matches = true, Width = 64, Depth = 3, Heads = 4, Sweeps = Tune.I("SW", 5), Damping = Tune.F("DAMP", 0.3f) };
+            return dense with { Matches = true, Width = 64, Depth = 3, Heads = 4, Sweeps = Tune.I("SW", 4), Damping = Tune.F("DAMP", 0.1f) };
         }
 
         // The graph trunk's cost grows with the variables, so large models get a smaller one.
@@ -62,8 +62,8 @@ internal static class ArchitecturePlanner
             Width = small ? 32 : matches ? 16 : 8,
             Depth = small ? 3 : matches ? 2 : 1,
             Heads = small ? 4 : 1,
-            Sweeps = Tune.I("SW", small ? 12 : 6),
-            Damping = Tune.F("DAMP", 0.3f),
+            Sweeps = matches ? Tune.I("SW", small ? 12 : 6) : CandidateSearch.BeliefSweeps,
+            Damping = matches ? Tune.F("DAMP", 0.3f) : CandidateSearch.BeliefDamping,
         };
     }
 
