@@ -1,4 +1,4 @@
-namespace DiffQec.Tests;
+namespace DiffQec.Tests.Analysis;
 
 public sealed class DecodingMetricsTests
 {

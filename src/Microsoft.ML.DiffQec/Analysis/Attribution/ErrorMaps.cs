@@ -58,20 +58,38 @@ internal sealed class ErrorMaps
         return [.. sums.Zip(OnQubits(error => circuit.Probabilities[error]), (sum, weight) => weight > 0 ? sum / weight : 0)];
     }
 
-    /// <summary>Each error's chance, taking its edges to be independent. Errors with one effect share it by their priors.</summary>
+    /// <summary>An estimate of each error's chance from the edges' posteriors. Errors with one effect share theirs by their priors.</summary>
+    /// <remarks>
+    /// The errors on an edge claim it in proportion to their priors, times how much the shot has raised the chances of their other
+    /// edges. So two likely edges go to the one error that flips both, and not to two errors at once.
+    /// </remarks>
     public float[] ErrorProbabilities(float[] posterior)
     {
-        float[] merged = new float[_guide!.Model.ErrorCount];
-        for (int error = 0; error < merged.Length; error++)
+        (IndexLists edges, double[] priors) = (_guide!.ErrorVariables, _guide.Model.Probabilities);
+        double[] gains = [.. posterior.Select((chance, edge) => Math.Max(chance, 1e-30) / DecodedBatch.Probability(_guide.PriorLogOdds[edge]))];
+        double[] claims = [.. priors.Select((prior, error) => edges[error].ToArray().Aggregate(prior, (claim, edge) => claim * gains[edge]))];
+        double[] totals = new double[posterior.Length];
+        for (int error = 0; error < claims.Length; error++)
         {
-            merged[error] = 1;
-            foreach (int variable in _guide.ErrorVariables[error])
+            foreach (int edge in edges[error])
             {
-                merged[error] *= posterior[variable];
+                totals[edge] += claims[error];
             }
         }
 
-        return _inGuide!.Carry(merged);
+        // An error is no likelier than its part of any one of its edges. What that leaves of an edge goes to the error that is just that edge.
+        float[] chances = [.. claims.Select((claim, error) =>
+            (float)edges[error].ToArray().Select(edge => claim > 0 ? posterior[edge] * claim / totals[edge] : 0).DefaultIfEmpty().Min())];
+        float[] left = [.. posterior];
+        for (int error = 0; error < chances.Length; error++)
+        {
+            foreach (int edge in edges[error])
+            {
+                left[edge] -= chances[error];
+            }
+        }
+
+        return _inGuide!.Carry([.. chances.Select((chance, error) => edges[error] is [int only] ? chance + Math.Max(0, left[only]) : chance)]);
     }
 
     /// <summary>The expected number of faults on each qubit, given each error's chance.</summary>

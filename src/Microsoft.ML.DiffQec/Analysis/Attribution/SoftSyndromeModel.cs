@@ -2,7 +2,7 @@ namespace Microsoft.ML.DiffQec;
 
 /// <summary>
 /// A trained model's log-odds as a continuous function of detectors that fire by a share from 0 to 1, for one thread.
-/// A solver takes only whole detection events, so Guided keeps the solutions of one real shot and weighs them anew.
+/// A solver takes only whole detection events, so Guided keeps the solutions of one real shot, with their shares in the evidence, and weighs them anew.
 /// </summary>
 internal sealed class SoftSyndromeModel : IDisposable
 {
@@ -51,7 +51,7 @@ internal sealed class SoftSyndromeModel : IDisposable
         _tape.Clear();
         _solver.Solve(shot, _heads, _held, _tape);
 
-        // What stays is the part of each term that no weight explains, such as a gap that was cut off at its limit.
+        // What stays is the part of each term that does not move with the weights, such as a gap that was cut off at its limit.
         AddWeights(shot, _held.Terms, 1);
 
         float[] posterior = Array.ConvertAll(beliefs.ToArray(), DecodedBatch.Probability);

@@ -19,6 +19,6 @@ internal sealed record SinterRow(long Shots, long Errors, long Discards, TimeSpa
     private static string Text(string value)
     {
         string inert = value.AsSpan().TrimStart() is ['=' or '+' or '-' or '@', ..] ? $"'{value}" : value;
-        return inert.AsSpan().ContainsAny(",;\"\t\r\n") ? $"\"{inert.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : inert;
+        return inert.Any(letter => letter is ',' or ';' or '"' || char.IsControl(letter)) ? $"\"{inert.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : inert;
     }
 }

@@ -1,0 +1,73 @@
+namespace Microsoft.ML.DiffQec;
+
+/// <summary>Explains a trained model's decisions on the shots of one experiment. It needs no libtorch, and serves one thread at a time.</summary>
+public sealed class ShotExplainer : IDisposable
+{
+    private readonly string _syndromeColumnName;
+    private readonly DetectorErrorModel _noise;
+    private readonly ModelRuntime _runtime;
+    private readonly Guide? _guide;
+    private readonly IntegratedGradients _gradients;
+    private SaliencyMatching? _matching;
+    private bool _disposed;
+
+    internal ShotExplainer(DiffQecTransformer model, DetectorErrorModel noise, FaultLocations? locations, int steps)
+    {
+        Experiment experiment = model.Model.Experiments.Find(noise.DetectorCount, noise);
+        (_syndromeColumnName, _noise, Locations) = (model.SyndromeColumnName, noise, locations);
+        _guide = model.Encoder == DiffQecEncoder.Guided ? experiment.Guide : null;
+        Maps = new ErrorMaps(noise, locations, _guide);
+        _runtime = new ModelRuntime(model.Model, model.Decoding, model.Device);
+        _gradients = new IntegratedGradients(_runtime, experiment, steps);
+    }
+
+    internal ErrorMaps Maps { get; }
+
+    internal FaultLocations? Locations { get; }
+
+    /// <summary>Explains the rows as they are enumerated. A row costs one pass of the network for each step and fired detector.</summary>
+    /// <param name="shots">Rows with the model's syndrome column.</param>
+    public IEnumerable<ShotExplanation> Explain(IDataView shots)
+    {
+        ArgumentNullException.ThrowIfNull(shots);
+        return SyndromeBatches.Read(shots, BitColumns.FindSyndrome(shots.Schema, _syndromeColumnName), _noise)
+            .SelectMany(batch => Enumerable.Range(0, batch.Count).Select(shot => Explain(batch.Syndrome(shot))));
+    }
+
+    /// <summary>The paper's saliency-assisted matching: decodes the shot by matching, with lighter edges between its salient detectors.</summary>
+    /// <param name="explanation">The shot, from <see cref="Explain(IDataView)"/>.</param>
+    /// <param name="strength">The weight that an edge loses for each unit of its detectors' mean saliency. Choose it on other shots; zero is plain matching.</param>
+    /// <returns>The predicted flip of each observable.</returns>
+    /// <exception cref="DiffQecFormatException">The noise model is not graph-like.</exception>
+    public bool[] MatchWithSaliency(ShotExplanation explanation, float strength)
+    {
+        ArgumentNullException.ThrowIfNull(explanation);
+        ObjectDisposedException.ThrowIf(_disposed, this);
+        if (!float.IsFinite(strength))
+        {
+            throw new ArgumentOutOfRangeException(nameof(strength), strength, "Expected a finite number.");
+        }
+
+        float[] saliency = explanation.Attribution.Saliency();
+        SyndromeBatches.CheckWidth(saliency.Length, _noise);
+        var result = new DecodedBatch(_noise.ObservableCount, 1);
+        _matching ??= new SaliencyMatching(MatchingGraph.Create(_noise));
+        _matching.Decode(explanation.Attribution.Syndrome, saliency, strength, result, 0);
+        return [.. Enumerable.Range(0, _noise.ObservableCount).Select(observable => Bits.Get(result.AllFlips, observable))];
+    }
+
+    /// <summary>Frees the ONNX Runtime sessions. Explanations stay valid.</summary>
+    public void Dispose()
+    {
+        _disposed = true;
+        _matching?.Dispose();
+        _gradients.Dispose();
+        _runtime.Dispose();
+    }
+
+    internal ShotExplanation Explain(ReadOnlySpan<byte> syndrome)
+    {
+        ObjectDisposedException.ThrowIf(_disposed, this);
+        return new ShotExplanation(_gradients.Attribute(syndrome, 1)[0], Maps, _guide);
+    }
+}
