@@ -12,6 +12,8 @@ internal static class Tool
         new TrainVerb(),
         new PredictVerb(),
         new CountMistakesVerb(),
+        new ExplainVerb(),
+        new ReportVerb(),
         new InfoVerb(),
         new ExportOnnxVerb(),
         new ScoreVerb(),

@@ -28,18 +28,22 @@ internal sealed class NoiseOptions
         Load(call) ?? throw new UsageException($"{call.Parsed.CommandResult.Command.Name} needs a noise model: give --dem or --circuit.");
 
     /// <summary>The noise models of both flags, in the order of the command line.</summary>
-    public List<DetectorErrorModel> LoadAll(VerbCall call)
+    public List<DetectorErrorModel> LoadAll(VerbCall call) => [.. LoadWithCircuits(call).Select(given => given.Noise)];
+
+    /// <summary><see cref="LoadAll"/>, with the circuit of each model that came from one.</summary>
+    public List<(DetectorErrorModel Noise, StimCircuit? Circuit)> LoadWithCircuits(VerbCall call)
     {
-        var models = new List<DetectorErrorModel>();
+        var models = new List<(DetectorErrorModel, StimCircuit?)>();
         foreach (Token token in call.Parsed.Tokens)
         {
             if (Holds(call, _dem, token))
             {
-                models.Add(DetectorErrorModel.Load(call.OpenInput(token.Value), VerbCall.InputName(token.Value)));
+                models.Add((DetectorErrorModel.Load(call.OpenInput(token.Value), VerbCall.InputName(token.Value)), null));
             }
             else if (Holds(call, _circuit, token))
             {
-                models.Add(StimCircuit.Load(call.OpenInput(token.Value), VerbCall.InputName(token.Value)).ToErrorModel());
+                var circuit = StimCircuit.Load(call.OpenInput(token.Value), VerbCall.InputName(token.Value));
+                models.Add((circuit.ToErrorModel(), circuit));
             }
         }
 

@@ -9,10 +9,14 @@ internal sealed class CountMistakesVerb : DecodingVerb
     private readonly ShotFormatOption _labelFormat = new("--obs_in_format", "--obs_in", ShotFormat.ZeroOne);
     private readonly OutputFileOption _out = new("--out", "Where to write MISTAKES / SHOTS. The default is standard output.");
     private readonly OutputFileOption _probabilities = PredictionOptions.ProbabilitiesOption();
+    private readonly SinterOptions _sinter;
 
     public CountMistakesVerb()
-        : base("count_mistakes", "Decode shots whose flips are known, and print MISTAKES / SHOTS.", ShotFormat.ZeroOne) =>
+        : base("count_mistakes", "Decode shots whose flips are known, and print MISTAKES / SHOTS.", ShotFormat.ZeroOne)
+    {
         DeclareAll(_labels, _labelFormat, _out, _probabilities);
+        _sinter = new SinterOptions(this);
+    }
 
     public override void Run(VerbCall call)
     {
@@ -24,10 +28,17 @@ internal sealed class CountMistakesVerb : DecodingVerb
 
         TextWriter output = call.CreateText(call.Get(_out));
         var predictions = new PredictionOutputs(Stream.Null, ShotFormat.B8, call.CreateOutputIfGiven(_probabilities));
+        Action<SinterRow>? writeRow = _sinter.Open(call);
         long mistakes = 0;
-        long shots = Decode(
+        Outcome run = Decode(
             call, predictions, labels is null ? null : (labels, _labelFormat.For(call, labels)), (batch, results) => mistakes += Count(batch, results));
-        output.WriteLine($"{mistakes} / {shots}");
+        ConfidenceCut kept = run.Cut ?? new ConfidenceCut(0, 0, mistakes);
+        output.WriteLine($"{kept.KeptMistakes} / {run.Shots - kept.Discards}");
+
+        // Sinter adds up rows that agree in their metadata, so that holds all that affects the counts.
+        writeRow?.Invoke(new SinterRow(
+            run.Shots, kept.KeptMistakes, kept.Discards, run.Elapsed, run.Decoder.Name.Split(',')[0],
+            new Dictionary<string, object>(run.Selection is null ? [] : [run.Selection.Rule]) { ["decoding"] = run.Decoder.Name }));
     }
 
     public static int Count(ShotBatch batch, DecodedBatch results)

@@ -7,6 +7,7 @@ namespace DiffQec.Cli;
 internal abstract class DecodingVerb : Verb
 {
     private readonly DecoderOptions _decoder;
+    private readonly PostSelectionOptions _selection;
     private readonly InputFileOption _in = new("--in", "The detection events. The default is standard input.");
     private readonly ShotFormatOption _inFormat;
     private readonly NumberOption<int> _threads = CommonOptions.Threads("The threads that decode. The default is one for each processor.");
@@ -18,6 +19,7 @@ internal abstract class DecodingVerb : Verb
         _decoder = new DecoderOptions(this);
         _inFormat = new ShotFormatOption("--in_format", "--in", defaultFormat);
         DeclareAll(_in, _inFormat, Appended, _threads, _time);
+        _selection = new PostSelectionOptions(this);
     }
 
     protected SwitchOption Appended { get; } = CommonOptions.AppendedObservables();
@@ -26,12 +28,17 @@ internal abstract class DecodingVerb : Verb
     /// <param name="outputs">Where the predictions go.</param>
     /// <param name="labels">The file of labels, if they are apart from the events.</param>
     /// <param name="inspect">Sees each batch with its results, in input order.</param>
-    /// <returns>The number of shots.</returns>
-    protected long Decode(
+    protected Outcome Decode(
         VerbCall call, PredictionOutputs outputs, (string Path, ShotFormat Format)? labels = null, Action<ShotBatch, DecodedBatch>? inspect = null)
     {
-        using NamedDecoder decoder = _decoder.Open(call, withProbabilities: outputs.Probabilities is not null);
+        PostSelection? selection = _selection.Start(call, counts: inspect is not null);
+        using NamedDecoder decoder = _decoder.Open(call, withProbabilities: outputs.Probabilities is not null || selection is not null);
         IDecoderFactory factory = decoder.Factory;
+        if (selection is not null)
+        {
+            PostSelection.Check(factory);
+        }
+
         string? events = call.Get(_in);
         long start = Stopwatch.GetTimestamp();
         using ShotReader reader = ShotReader.Open(
@@ -44,6 +51,7 @@ internal abstract class DecodingVerb : Verb
             call.Interruption.ThrowIfCancellationRequested();
             writer.Write(pump.Results, pump.Shots.Count);
             inspect?.Invoke(pump.Shots, pump.Results);
+            selection?.Add(pump.Shots, pump.Results);
         }
 
         call.Interruption.ThrowIfCancellationRequested();
@@ -55,6 +63,14 @@ internal abstract class DecodingVerb : Verb
             call.Log($"Decoding time per shot: {(reader.ShotCount == 0 ? 0 : microseconds / reader.ShotCount):0.00#}us");
         }
 
-        return reader.ShotCount;
+        ConfidenceCut? cut = selection?.Finish();
+        if (cut is { Discards: long discards, Threshold: float threshold })
+        {
+            call.Log(FormattableString.Invariant($"Discarded {discards} of {reader.ShotCount} shots: those with a confidence below {threshold}."));
+        }
+
+        return new Outcome(reader.ShotCount, Stopwatch.GetElapsedTime(start), decoder, selection, cut);
     }
+
+    protected sealed record Outcome(long Shots, TimeSpan Elapsed, NamedDecoder Decoder, PostSelection? Selection, ConfidenceCut? Cut);
 }

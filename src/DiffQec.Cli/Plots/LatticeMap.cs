@@ -1,0 +1,98 @@
+using System.Numerics;
+
+namespace DiffQec.Cli;
+
+/// <summary>An error, or a part of one, drawn as lines between the detectors that it flips. Its strength is from 0 to 1.</summary>
+internal readonly record struct MapLink(int[] Detectors, float Strength, bool IsTrue);
+
+/// <summary>One picture of a shot on its lattice: squares are detectors, discs are qubits, and lines are errors.</summary>
+/// <param name="Lattice">The places.</param>
+/// <param name="Title">The heading.</param>
+/// <param name="Fired">The attribution of each detector that fired.</param>
+internal sealed record LatticeMap(Lattice Lattice, string Title, IReadOnlyDictionary<int, float> Fired)
+{
+    public const string Towards = "#c8102e";
+    public const string Against = "#0060c0";
+    public const string Suspected = "#f59e0b";
+    public const string SuspectedLink = "#8a4b00";
+    public const string True = "#009e73";
+
+    /// <summary>The one round to draw, in a small picture. Null lays all the rounds on top of each other.</summary>
+    public int? Round { get; init; }
+
+    /// <summary>Each qubit's score, or none. The highest gets the full colour.</summary>
+    public IReadOnlyList<float> QubitScores { get; init; } = [];
+
+    public string QubitColour { get; init; } = Suspected;
+
+    /// <summary>A score that gets the full colour even if none is as high.</summary>
+    public float FullScore { get; init; } = 1e-6f;
+
+    public IReadOnlyList<MapLink> Links { get; init; } = [];
+
+    public Markup Draw()
+    {
+        (int left, int side, int bottom) = Round is null ? (50, 300, 46) : (4, 170, 4);
+        Vector2 centre = (Lattice.Low + Lattice.High) / 2;
+        double reach = (Math.Max(Lattice.High.X - centre.X, Lattice.High.Y - centre.Y)) + (0.9 * Lattice.Pitch);
+        var x = new PlotAxis(centre.X - reach, centre.X + reach, false, left, left + side);
+        var y = new PlotAxis(centre.Y - reach, centre.Y + reach, false, 28 + side, 28);
+        Vector2 Pixel(Vector2 place) => new((float)x.Pixel(place.X), (float)y.Pixel(place.Y));
+        float pitch = (float)Math.Clamp(side * Lattice.Pitch / (2 * reach), 4, 56);
+        return PlotFrame.Svg(left + side + 4, 28 + side + bottom, Title, Markup.Of($"""
+            {(Round is null ? PlotFrame.Axes(x, y, Lattice.XLabel, Lattice.YLabel) : PlotFrame.Border(x, y))}
+            {DrawQubits(Pixel, pitch)}
+            {Links.Where(link => link.Detectors.Any(IsShown)).Select(link => DrawLink(link, [.. link.Detectors.Select(detector => Pixel(Lattice.Detectors[detector]))], Pixel(centre), pitch))}
+            {DrawDetectors(Pixel, pitch)}
+            """));
+    }
+
+    private static Markup DrawLink(MapLink link, Vector2[] ends, Vector2 centre, float pitch)
+    {
+        // A true error is a broad band, so that a suspected one shows on top of it.
+        Markup style = Markup.Of(
+            $"fill=\"none\" stroke-linecap=\"round\" stroke=\"{(link.IsTrue ? True : SuspectedLink)}\" stroke-width=\"{(link.IsTrue ? 6 : 2.2)}\" stroke-opacity=\"{(link.IsTrue ? 0.6 : link.Strength):F2}\"");
+        Vector2 hub = ends.Aggregate(Vector2.Add) / ends.Length;
+        if (ends.Length > 1 && ends.All(end => end == ends[0]))
+        {
+            return Markup.Of($"""<circle cx="{hub.X:F1}" cy="{hub.Y:F1}" r="{0.4 * pitch:F1}" {style}/>""");
+        }
+
+        if (ends is [Vector2 only])
+        {
+            hub += 0.8f * pitch * (only == centre ? Vector2.UnitX : Vector2.Normalize(only - centre));
+        }
+
+        return Markup.Of($"""<path d="{ends.Select(end => Markup.Of($"M{hub.X:F1} {hub.Y:F1}L{end.X:F1} {end.Y:F1}"))}" {style}/>""");
+    }
+
+    private bool IsShown(int detector) => Round is null || Lattice.Rounds[detector] == Round;
+
+    private IEnumerable<Markup> DrawQubits(Func<Vector2, Vector2> pixel, float pitch)
+    {
+        float full = QubitScores.Append(FullScore).Max();
+        return Lattice.Qubits.Where(_ => Round is null).Select(qubit =>
+        {
+            (Vector2 at, float score) = (pixel(qubit.Value), QubitScores.ElementAtOrDefault(qubit.Key));
+            Markup number = pitch < 22 || Lattice.Detectors.Contains(qubit.Value) ? Markup.Empty
+                : Markup.Of($"""<text x="{at.X:F1}" y="{at.Y + 4:F1}" text-anchor="middle" font-size="11">{qubit.Key}</text>""");
+            return Markup.Of(
+                $"""<circle cx="{at.X:F1}" cy="{at.Y:F1}" r="{0.44 * pitch:F1}" fill="{QubitColour}" fill-opacity="{score / full:F2}" stroke="#cbd2d9"><title>qubit {qubit.Key}: {score:F3}</title></circle>{number}""");
+        });
+    }
+
+    private IEnumerable<Markup> DrawDetectors(Func<Vector2, Vector2> pixel, float pitch)
+    {
+        float full = Fired.Values.Select(Math.Abs).Append(1e-6f).Max();
+        foreach (IGrouping<Vector2, int> site in Enumerable.Range(0, Lattice.Detectors.Length).Where(IsShown).GroupBy(detector => Lattice.Detectors[detector]))
+        {
+            int[] fired = [.. site.Where(Fired.ContainsKey)];
+            (Vector2 at, float sum) = (pixel(site.Key), fired.Sum(detector => Fired[detector]));
+            float size = fired.Length > 0 ? Math.Max(6, 0.44f * pitch) : 0.16f * pitch;
+            Markup square = Markup.Of($"x=\"{at.X - (size / 2):F1}\" y=\"{at.Y - (size / 2):F1}\" width=\"{size:F1}\" height=\"{size:F1}\"");
+            yield return fired.Length == 0 ? Markup.Of($"""<rect {square} fill="#9aa5b1"/>""") : Markup.Of($"""
+                <rect {square} fill="#fff"/><rect {square} fill="{(sum > 0 ? Towards : Against)}" fill-opacity="{Math.Min(1, Math.Abs(sum) / full):F2}" stroke="{PlotFrame.Ink}" stroke-width="1.4"><title>D{string.Join(" D", fired)}: {sum:F2}</title></rect>
+                """);
+        }
+    }
+}
