@@ -5,10 +5,12 @@ var root = new RootCommand("Measures speed and memory, beside the peers that are
 {
     new CircuitAnalysisBenchmark(),
     new DecodersBenchmark(),
+    new FigureCommand(),
     new KernelsBenchmark(),
     new NoiseBenchmark(),
     new MirrorNoiseBenchmark(),
     new OrderedStatisticsBenchmark(),
     new ScaleBenchmark(),
+    new PosteriorBenchmark(),
 };
 return root.Parse(args).Invoke();

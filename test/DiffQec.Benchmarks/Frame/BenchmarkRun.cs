@@ -42,6 +42,12 @@ internal sealed class BenchmarkRun(ParseResult parsed, double scale, string? csv
     public void Print(ResultTable table)
     {
         Console.WriteLine(table.ToMarkdown());
+        Save(table);
+    }
+
+    /// <summary>Writes the table to the folder of <c>--csv</c>, if there is one.</summary>
+    public void Save(ResultTable table)
+    {
         if (csvFolder is not null)
         {
             File.WriteAllText(Path.Combine(Directory.CreateDirectory(csvFolder).FullName, $"{table.Name}.csv"), table.ToCsv());
