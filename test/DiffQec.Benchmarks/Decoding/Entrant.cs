@@ -49,8 +49,9 @@ internal sealed class Entrant : IDisposable
             string name = $"{Path.GetFileNameWithoutExtension(path)} ({model.Encoder.ToString().ToLowerInvariant()})";
             return new Entrant(name, workload, decoder, Stage, ["--model", path]);
         }
-        catch (DiffQecFormatException)
+        catch (DiffQecFormatException refusal)
         {
+            Console.Error.WriteLine($"{path} sits out {workload.Name}. {refusal.Message}");
             return null;
         }
 

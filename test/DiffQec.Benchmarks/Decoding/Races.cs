@@ -1,22 +1,26 @@
 namespace DiffQec.Benchmarks;
 
-/// <summary>Time and mistakes on one thread, turn about with PyMatching on the same shots. Ours are timed warm, in this process.</summary>
+/// <summary>
+/// Time and mistakes on one thread, turn about with PyMatching on the same shots. Ours run warm, in this process. Both sides build
+/// things on their first shots, so each one's time for those is measured apart and taken off.
+/// </summary>
 internal static class Races
 {
     private const string Plain = "pymatching";
     private const string Correlated = "pymatching correlated";
     private const int Turns = 2;
+    private const int FirstShots = 16;
 
     public static ResultTable OnSycamore(DecodingSuite suite)
     {
         ResultTable table = NewTable("sycamore");
         foreach (Workload workload in suite.Workloads)
         {
-            Workload shots = workload.Take(Math.Min(workload.Shots.Count, suite.Run.Scaled(workload.Shots.Count)));
-            Race(suite, table, shots, suite.Entrants.Where(entrant => entrant.Workload == workload), withCorrelated: true);
+            int count = Math.Min(workload.Shots.Count, suite.Run.Scaled(workload.Shots.Count));
+            Race(suite, table, workload, count, suite.Entrants.Where(entrant => entrant.Workload == workload), withCorrelated: true);
 
             using var general = Entrant.Classical(ClassicalDecoder.OrderedStatistics, workload);
-            Race(suite, table, workload.Take(Math.Min(shots.Shots.Count, general.ShotsIn(0.5 * suite.Run.Scale))), [general], withCorrelated: true);
+            Race(suite, table, workload, Math.Min(count, general.ShotsIn(0.5 * suite.Run.Scale)), [general], withCorrelated: true);
         }
 
         return table;
@@ -33,8 +37,8 @@ internal static class Races
                 var workload = Workload.Generated(
                     suite.Run.Scratch, distance, rounds: distance, strength, noise => suite.Run.Scaled((int)(1e4 / (strength * noise.DetectorCount))));
                 List<Entrant> entrants = suite.EntrantsFor(workload);
-                Race(suite, table, workload, entrants[..1], withCorrelated: false);
-                Race(suite, table, workload.Take(suite.Run.Scaled(1_000_000 / workload.Noise.DetectorCount)), entrants[1..], withCorrelated: true);
+                Race(suite, table, workload, workload.Shots.Count, entrants[..1], withCorrelated: false);
+                Race(suite, table, workload, suite.Run.Scaled(1_000_000 / workload.Noise.DetectorCount), entrants[1..], withCorrelated: true);
                 entrants.ForEach(entrant => entrant.Dispose());
             }
         }
@@ -46,40 +50,54 @@ internal static class Races
         name, "experiment", "decoder", "shots", "mistakes", "per-round error", "us a shot",
         "time / plain", "time / correlated", "mistakes / plain", "mistakes / correlated");
 
-    private static void Race(DecodingSuite suite, ResultTable table, Workload shots, IEnumerable<Entrant> entrants, bool withCorrelated)
+    private static void Race(DecodingSuite suite, ResultTable table, Workload workload, int count, IEnumerable<Entrant> entrants, bool withCorrelated)
     {
-        var contenders = new OrderedDictionary<string, Func<Timing>>();
+        var contenders = new OrderedDictionary<string, Func<Workload, Timing>>();
         if (suite.PyMatching is { } peer)
         {
-            contenders[Plain] = () => Timing.Of(peer.Run(shots.CountMistakesArguments()));
+            contenders[Plain] = shots => Timing.Of(peer.Run(shots.CountMistakesArguments()));
             if (withCorrelated)
             {
-                contenders[Correlated] = () => Timing.Of(peer.Run([.. shots.CountMistakesArguments(), "--enable_correlations"]));
+                contenders[Correlated] = shots => Timing.Of(peer.Run([.. shots.CountMistakesArguments(), "--enable_correlations"]));
             }
         }
 
         foreach (Entrant entrant in entrants)
         {
             entrant.WarmUp();
-            contenders.Add(entrant.Name, () => shots.CountMistakes(entrant.Factory, threads: 1));
+            contenders.Add(entrant.Name, shots => shots.CountMistakes(entrant.Factory, threads: 1));
         }
 
+        count = Math.Max(count, 2 * FirstShots);
+        (Workload first, Workload all) = (workload.Take(FirstShots), workload.Take(count));
         var best = new OrderedDictionary<string, Timing>();
         for (int turn = 0; turn < Turns; turn++)
         {
-            foreach ((string name, Func<Timing> pass) in contenders)
+            foreach ((string name, Func<Workload, Timing> pass) in contenders)
             {
-                Timing timing = pass();
+                Timing timing = pass(all);
                 best[name] = turn > 0 && best[name].Microseconds < timing.Microseconds ? best[name] : timing;
             }
         }
 
+        foreach ((string name, Func<Workload, Timing> pass) in contenders)
+        {
+            double rest = (best[name].Microseconds * count) - (pass(first).Microseconds * FirstShots);
+            best[name] = best[name] with { Microseconds = rest / (count - FirstShots) };
+        }
+
+        AddRows(table, all, best);
+    }
+
+    private static void AddRows(ResultTable table, Workload all, OrderedDictionary<string, Timing> best)
+    {
+        int count = all.Shots.Count;
         Timing? plain = best.TryGetValue(Plain, out Timing found) ? found : null;
         Timing? correlated = best.TryGetValue(Correlated, out found) ? found : null;
         foreach ((string name, (double microseconds, long mistakes)) in best)
         {
             table.Add(
-                shots.Name, name, shots.Shots.Count, mistakes, IntervalEstimate.PerRound((double)mistakes / shots.Shots.Count, shots.Rounds), microseconds,
+                all.Name, name, count, mistakes, IntervalEstimate.PerRound((double)mistakes / count, all.Rounds), microseconds,
                 Ratio(microseconds, plain?.Microseconds), Ratio(microseconds, correlated?.Microseconds),
                 Ratio(mistakes, plain?.Mistakes), Ratio(mistakes, correlated?.Mistakes));
         }

@@ -1,6 +1,6 @@
 namespace DiffQec.Benchmarks;
 
-/// <summary>How many sampled shots each encoder trains on in a second, with default settings.</summary>
+/// <summary>How many sampled shots each encoder trains on in a second, with default settings, once under way.</summary>
 internal static class TrainingRate
 {
     public static ResultTable Measure(DecodingSuite suite)
@@ -11,16 +11,31 @@ internal static class TrainingRate
             var workload = Workload.Generated(suite.Run.Scratch, distance, rounds: 5, strength: 0.005, _ => 1);
             foreach (DiffQecEncoder encoder in Enum.GetValues<DiffQecEncoder>().Where(encoder => encoder != DiffQecEncoder.Auto))
             {
-                var options = new DiffQecOptions { NoiseModels = [workload.Noise], Encoder = encoder };
-                TrainedModel warm = Fit(options with { Steps = 2 });
-                TrainingSummary timed = Fit(options with { TimeLimit = TimeSpan.FromSeconds(Math.Max(0.3, 3 * suite.Run.Scale)) }).Summary;
-                table.Add(workload.Name, encoder.ToString().ToLowerInvariant(), warm.ParameterCount, timed.Shots / timed.Seconds);
+                // Reports come once a second. The time before the first goes on setting up and compiling, so it is left out.
+                var reports = new List<DiffQecProgress>();
+                using var enough = new CancellationTokenSource();
+                var options = new DiffQecOptions
+                {
+                    NoiseModels = [workload.Noise],
+                    Encoder = encoder,
+                    TimeLimit = TimeSpan.FromSeconds(20 * Math.Max(1, suite.Run.Scale)),
+                    Progress = new Cli.InlineProgress<DiffQecProgress>(Record),
+                };
+                TrainedModel model = Trainer.Fit(options, rows: null, start: null, seed: 1, gpuDeviceId: null, TimeSpan.Zero, enough.Token);
+                double rate = (reports[^1].Shots - reports[0].Shots) / (reports[^1].Elapsed - reports[0].Elapsed).TotalSeconds;
+                table.Add(workload.Name, encoder.ToString().ToLowerInvariant(), model.ParameterCount, rate);
+
+                void Record(DiffQecProgress report)
+                {
+                    reports.Add(report);
+                    if (reports.Count > suite.Run.Scaled(2))
+                    {
+                        enough.Cancel();
+                    }
+                }
             }
         }
 
         return table;
     }
-
-    private static TrainedModel Fit(DiffQecOptions options) =>
-        Trainer.Fit(options, rows: null, start: null, seed: 1, gpuDeviceId: null, TimeSpan.Zero, CancellationToken.None);
 }
