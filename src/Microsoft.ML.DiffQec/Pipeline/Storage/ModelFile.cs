@@ -23,7 +23,7 @@ internal static class ModelFile
 
     public static DiffQecTransformer Load(MLContext context, string path)
     {
-        using FileStream file = File.OpenRead(path);
+        using FileStream file = TextInput.OpenFile(path);
         return Load(context, file, path);
     }
 
