@@ -47,7 +47,7 @@ internal sealed record Chart(string Title, string XLabel, string YLabel, IReadOn
         (List<Markup> legend, int lines) = Legend();
 
         // The first series is the subject, so it is drawn last, on top.
-        return PlotFrame.Svg(Width, Height + (lines * LegendLine) + 6, Title, Markup.Of($"""
+        return PlotFrame.Svg(Width, Height + (lines * LegendLine) + 6, Title, x, Markup.Of($"""
             {PlotFrame.Axes(x, y, XLabel, YLabel, wholeX: !HasDiagonal && points.All(point => double.IsInteger(point.X)))}
             {diagonal}
             {Series.Select((series, index) => Draw(series, index, x, y)).Reverse()}

@@ -34,16 +34,17 @@ internal sealed record LatticeMap(Lattice Lattice, string Title, IReadOnlyDictio
     {
         (int left, int side, int bottom) = Round is null ? (50, 300, 46) : (4, 170, 4);
         Vector2 centre = (Lattice.Low + Lattice.High) / 2;
-        double reach = (Math.Max(Lattice.High.X - centre.X, Lattice.High.Y - centre.Y)) + (0.9 * Lattice.Pitch);
+        double reach = Math.Max(Lattice.High.X - centre.X, Lattice.High.Y - centre.Y) + (0.9 * Lattice.Pitch);
         var x = new PlotAxis(centre.X - reach, centre.X + reach, false, left, left + side);
         var y = new PlotAxis(centre.Y - reach, centre.Y + reach, false, 28 + side, 28);
         Vector2 Pixel(Vector2 place) => new((float)x.Pixel(place.X), (float)y.Pixel(place.Y));
         float pitch = (float)Math.Clamp(side * Lattice.Pitch / (2 * reach), 4, 56);
-        return PlotFrame.Svg(left + side + 4, 28 + side + bottom, Title, Markup.Of($"""
+        return PlotFrame.Svg(left + side + 4, 28 + side + bottom, Title, x, Markup.Of($"""
             {(Round is null ? PlotFrame.Axes(x, y, Lattice.XLabel, Lattice.YLabel) : PlotFrame.Border(x, y))}
             {DrawQubits(Pixel, pitch)}
             {Links.Where(link => link.Detectors.Any(IsShown)).Select(link => DrawLink(link, [.. link.Detectors.Select(detector => Pixel(Lattice.Detectors[detector]))], Pixel(centre), pitch))}
             {DrawDetectors(Pixel, pitch)}
+            {(Round is null && pitch >= 22 ? NumberQubits(Pixel) : [])}
             """));
     }
 
@@ -60,7 +61,7 @@ internal sealed record LatticeMap(Lattice Lattice, string Title, IReadOnlyDictio
 
         if (ends is [Vector2 only])
         {
-            hub += 0.8f * pitch * (only == centre ? Vector2.UnitX : Vector2.Normalize(only - centre));
+            hub += 0.6f * pitch * (only == centre ? Vector2.UnitX : Vector2.Normalize(only - centre));
         }
 
         return Markup.Of($"""<path d="{ends.Select(end => Markup.Of($"M{hub.X:F1} {hub.Y:F1}L{end.X:F1} {end.Y:F1}"))}" {style}/>""");
@@ -74,12 +75,14 @@ internal sealed record LatticeMap(Lattice Lattice, string Title, IReadOnlyDictio
         return Lattice.Qubits.Where(_ => Round is null).Select(qubit =>
         {
             (Vector2 at, float score) = (pixel(qubit.Value), QubitScores.ElementAtOrDefault(qubit.Key));
-            Markup number = pitch < 22 || Lattice.Detectors.Contains(qubit.Value) ? Markup.Empty
-                : Markup.Of($"""<text x="{at.X:F1}" y="{at.Y + 4:F1}" text-anchor="middle" font-size="11">{qubit.Key}</text>""");
             return Markup.Of(
-                $"""<circle cx="{at.X:F1}" cy="{at.Y:F1}" r="{0.44 * pitch:F1}" fill="{QubitColour}" fill-opacity="{score / full:F2}" stroke="#cbd2d9"><title>qubit {qubit.Key}: {score:F3}</title></circle>{number}""");
+                $"""<circle cx="{at.X:F1}" cy="{at.Y:F1}" r="{0.44 * pitch:F1}" fill="{QubitColour}" fill-opacity="{score / full:F2}" stroke="#cbd2d9"><title>qubit {qubit.Key}: {score:F3}</title></circle>""");
         });
     }
+
+    /// <summary>Numbers the qubits that no detector covers. A white edge keeps the digits legible over lines.</summary>
+    private IEnumerable<Markup> NumberQubits(Func<Vector2, Vector2> pixel) => Lattice.Qubits.Where(qubit => !Lattice.Detectors.Contains(qubit.Value)).Select(qubit => Markup.Of(
+        $"""<text x="{pixel(qubit.Value).X:F1}" y="{pixel(qubit.Value).Y + 4:F1}" text-anchor="middle" font-size="11" stroke="#fff" stroke-width="3" paint-order="stroke">{qubit.Key}</text>"""));
 
     private IEnumerable<Markup> DrawDetectors(Func<Vector2, Vector2> pixel, float pitch)
     {

@@ -6,10 +6,10 @@ internal static class PlotFrame
     public const string Ink = "#1f2933";
 
     /// <summary>A whole SVG, which stands in a page or in a file of its own. It uses the reader's fonts and refers to nothing outside.</summary>
-    public static Markup Svg(int width, int height, string title, Markup content) => Markup.Of($"""
+    public static Markup Svg(int width, int height, string title, PlotAxis x, Markup content) => Markup.Of($"""
         <svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" role="img" aria-label="{title}" font-family="system-ui, sans-serif" font-size="13" fill="{Ink}">
         <rect width="{width}" height="{height}" fill="#fff"/>
-        <text x="{width / 2}" y="18" text-anchor="middle" font-size="14" font-weight="600">{title}</text>
+        <text x="{(x.Start + x.End) / 2:F1}" y="18" text-anchor="middle" font-size="14" font-weight="600">{title}</text>
         {content}
         </svg>
         """);

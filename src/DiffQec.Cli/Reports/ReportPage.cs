@@ -1,3 +1,4 @@
+using System.Globalization;
 using Microsoft.ML.DiffQec;
 
 namespace DiffQec.Cli;
@@ -40,13 +41,7 @@ internal static class ReportPage
 
     private static Markup Comparison(ExperimentResults experiment)
     {
-        static Markup Percent(IntervalEstimate? estimate) => estimate is not { } rate ? Markup.Of($"–")
-            : Markup.Of($"{100 * rate.Value:0.000##}<br/><small>{100 * rate.Low:0.000##} to {100 * rate.High:0.000##}</small>");
         static Markup Number(DecoderResults decoder, double value) => decoder.HasProbabilities ? Markup.Of($"{value:0.0000}") : Markup.Of($"–");
-
-        // Two digits of the interval's width are all that the shots can tell.
-        static IntervalEstimate? Rounded(IntervalEstimate? estimate) =>
-            estimate?.Map(value => Math.Round(value, Math.Clamp(1 - (int)Math.Floor(Math.Log10(Math.Max(1e-9, estimate.Value.High - estimate.Value.Low))), 5, 7)));
 
         return HtmlPage.Table(
             Caption(experiment),
@@ -55,12 +50,25 @@ internal static class ReportPage
             [
                 Markup.Of($"{decoder.Name}"),
                 Markup.Of($"{decoder.Metrics.Mistakes:N0}"),
-                Percent(Rounded(decoder.Metrics.LogicalErrorRate)),
-                Percent(Rounded(experiment.Rounds is int rounds ? decoder.Metrics.ErrorPerRound(rounds) : null)),
+                Percent(decoder.Metrics.LogicalErrorRate),
+                Percent(experiment.Rounds is int rounds ? decoder.Metrics.ErrorPerRound(rounds) : null),
                 Number(decoder, decoder.Metrics.LogLoss),
                 Number(decoder, decoder.Metrics.CalibrationError),
-                Percent(Rounded(decoder.AgainstModel?.Difference)),
+                Percent(decoder.AgainstModel?.Difference),
             ]));
+    }
+
+    /// <summary>An estimate over its interval, with the decimals that give two digits of the interval's width.</summary>
+    private static Markup Percent(IntervalEstimate? estimate)
+    {
+        if (estimate?.Map(share => 100 * share) is not { } rate)
+        {
+            return Markup.Of($"–");
+        }
+
+        string format = $"F{Math.Clamp(1 - (int)Math.Floor(Math.Log10(Math.Max(1e-9, rate.High - rate.Low))), 1, 8)}";
+        string Text(double value) => value.ToString(format, CultureInfo.InvariantCulture);
+        return Markup.Of($"{Text(rate.Value)}<br/><small>{Text(rate.Low)} to {Text(rate.High)}</small>");
     }
 
     private static Markup AgainstRounds(IReadOnlyList<ExperimentResults> experiments)

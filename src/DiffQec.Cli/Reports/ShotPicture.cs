@@ -55,7 +55,8 @@ internal sealed class ShotPicture
             : Markup.Of($"That is <b>wrong</b>: what happened was {Flips(_shot.Label)}.");
         return Markup.Of($"""
             <p>Fired detectors: {_fired.Count} of {_noise.DetectorCount}. The model predicts <b>{Flips(_shot.Flips)}</b> with confidence {_shot.Confidence:0.0000}. {verdict}
-            The fired detectors move the log-odds of L{_observable} from {Explanation.BaselineScore[_observable]:F2} to {Explanation.Score[_observable]:F2}.</p>
+            The fired detectors move the log-odds of L{_observable} from {Explanation.BaselineScore[_observable]:F2} to {Explanation.Score[_observable]:F2}.
+            {(IsGuided ? "The first figure weighs this shot's own solutions with no detector fired, so it can already lean to a flip." : "")}</p>
             """);
     }
 
@@ -80,7 +81,7 @@ internal sealed class ShotPicture
         Markup edges = IsGuided ? Markup.Of($"{Key(LatticeMap.SuspectedLink, "—")} An edge whose posterior is at least {FaintestEdge}.") : Markup.Empty;
         Markup truth = _trueErrors is null ? Markup.Empty
             : Markup.Of($"{Key(LatticeMap.True, "▬")} An error that happened. Faults on several qubits can cause it, and they share its colour.");
-        Markup lines = IsGuided || _trueErrors is not null ? Markup.Of($"A ring joins two rounds of one site, and a stub ends at the boundary.") : Markup.Empty;
+        Markup lines = IsGuided || _trueErrors is not null ? Markup.Of($"A ring joins two rounds of one site, and a stub, whichever way it points, flips one detector alone.") : Markup.Empty;
         Markup path = IsGuided
             ? Markup.Of($"The gradients pass through belief propagation, the network and the denoiser, while the solver keeps the solutions of the real shot.")
             : Markup.Empty;
@@ -98,7 +99,7 @@ internal sealed class ShotPicture
             new LatticeMap(_lattice, FormattableString.Invariant($"Round {round}"), _fired) { Round = round, Links = [.. _trueLinks, .. _suspectedLinks] }.Draw());
         return rounds.Length == 0 || _lattice.Rounds.Max() == 0 ? Markup.Empty : Markup.Of($"""
             <h2>Round by round</h2>
-            <p class="note">{Math.Min(rounds.Length, MostRounds)} of the {rounds.Length} rounds in which something happened, on the same axes. An error that joins two rounds shows in both.</p>
+            <p class="note">{(rounds.Length > MostRounds ? $"The first {MostRounds}" : "The")} rounds in which something happened, on the same axes. An error that joins two rounds shows in both.</p>
             {HtmlPage.Row(maps)}
             """);
     }
@@ -124,8 +125,8 @@ internal sealed class ShotPicture
                 Markup.Of($"{(_trueErrors is null ? "–" : _trueErrors.Contains(error) ? "yes" : "no")}"),
             ]));
         Markup qubits = Explanation.QubitSaliency.Count == 0 ? Markup.Empty : HtmlPage.Table(
-            "Qubits",
-            ["Qubit", "Saliency", "Expected faults", "True share"],
+            "Qubits, with expected faults",
+            ["Qubit", "Saliency", "Faults", "True"],
             Top(IsGuided ? Explanation.QubitFaults : Explanation.QubitSaliency).Select(qubit => (Markup[])
                 [Markup.Of($"{qubit}"), Number(Explanation.QubitSaliency, qubit), Number(Explanation.QubitFaults, qubit), Number(_trueFaults, qubit)]));
         Markup truth = _trueErrors is null ? Markup.Empty : Markup.Of($"<p>The errors that happened: {(_trueErrors.Length == 0 ? "none" : string.Join(", ", _trueErrors))}.</p>");

@@ -16,7 +16,7 @@ internal sealed class PosteriorBenchmark : BenchmarkCommand
         AllowMultipleArgumentsPerToken = true,
     };
 
-    private readonly Option<int> _steps = new("--path_steps") { Description = "The steps of the attribution that assists matching.", DefaultValueFactory = _ => 1 };
+    private readonly Option<int> _steps = new("--path_steps") { Description = "The steps of the attribution that assists matching.", DefaultValueFactory = _ => 2 };
 
     public PosteriorBenchmark()
         : base("posterior", "Measures calibration, post-selection, error maps and saliency-assisted matching on the odd Sycamore shots.") =>

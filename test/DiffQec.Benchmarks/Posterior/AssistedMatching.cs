@@ -9,7 +9,7 @@ internal static class AssistedMatching
     private static readonly int[] RoundCounts = [.. Enumerable.Range(0, 13).Select(index => (2 * index) + 1)];
 
     // Zero is left out so that the odd shots always measure some assistance.
-    private static readonly float[] Strengths = [0.05f, 0.1f, 0.2f, 0.4f, 0.8f];
+    private static readonly float[] Strengths = [0.025f, 0.05f, 0.1f, 0.2f, 0.4f, 0.8f];
 
     public static string Percent(IntervalEstimate rate) => FormattableString.Invariant($"{100 * rate.Value:F2} [{100 * rate.Low:F2}, {100 * rate.High:F2}]");
 
