@@ -74,14 +74,8 @@ internal sealed class MirrorPart(ScaleStudy study)
     private static IEnumerable<object?> TwoDecimals(IntervalEstimate? estimate) =>
         ScaleStudy.Cells(estimate).Select(cell => cell is double value ? (object)Math.Round((decimal)value, 2) : null);
 
-    /// <summary>For each shot, the percentage of its logical qubits that are right. The qubits of a shot err together, so a shot is the unit of sampling.</summary>
     private static double[] Accuracies(TestShots[] tests, IEnumerable<byte[]> predictions) =>
-    [
-        .. from pair in tests.Zip(predictions)
-           let shots = pair.First.Shots
-           from shot in Enumerable.Range(0, shots.Count)
-           select Enumerable.Range(8 * shot * shots.LabelBytes, shots.ObservableCount).Average(bit => Bits.Get(shots.Labels, bit) == Bits.Get(pair.Second, bit) ? 100 : 0),
-    ];
+        [.. tests.Zip(predictions).SelectMany(pair => pair.First.Accuracies(pair.Second))];
 
     private DetectorErrorModel Noise(int depth, int seed) =>
         StimCircuit.Mirror(new MirrorCircuitOptions { LogicalQubits = _qubits, Depth = depth, Seed = seed }).ToErrorModel(decompose: false);

@@ -10,7 +10,7 @@ internal sealed class ReverseStepsPart(ScaleStudy study)
 
     public void Run()
     {
-        string[] sets = study.List(study.Flags.Sets, "mirror", ReferencePart.TransversalCnot, ReferencePart.Bicycle);
+        string[] sets = study.List(study.Flags.Sets, "mirror", ReferenceSets.TransversalCnot, ReferenceSets.Bicycle);
         var table = new ResultTable(
             $"reverse-steps-{ScaleStudy.Join(sets)}",
             "Set", "Steps", "Shots", "Whole-shot error", "Error low", "Error high", "Log-likelihood, nats", "Likelihood low", "Likelihood high",

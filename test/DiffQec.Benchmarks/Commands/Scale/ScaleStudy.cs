@@ -5,18 +5,6 @@ using Microsoft.ML;
 
 namespace DiffQec.Benchmarks;
 
-/// <summary>Test shots with the noise model that they come from.</summary>
-internal sealed record TestShots(DetectorErrorModel Noise, ShotBatch Shots)
-{
-    public TestShots First(int count)
-    {
-        var first = new ShotBatch(Shots.DetectorCount, Shots.ObservableCount, Math.Min(count, Shots.Count)) { Count = Math.Min(count, Shots.Count) };
-        Shots.Syndromes.AsSpan(0, first.Syndromes.Length).CopyTo(first.Syndromes);
-        Shots.Labels.AsSpan(0, first.Labels.Length).CopyTo(first.Labels);
-        return this with { Shots = first };
-    }
-}
-
 /// <summary>What the parts of <see cref="ScaleBenchmark"/> share: the flags, the kept models, and the ways to test them.</summary>
 internal sealed class ScaleStudy(BenchmarkRun run, ScaleFlags flags)
 {
