@@ -23,6 +23,7 @@ internal static class Tool
         new AnalyzeErrorsVerb(),
         new SampleDemVerb(),
         new FitDemVerb(),
+        new ExperimentVerb(),
         new SycamoreVerb(),
     ];
 

@@ -18,6 +18,7 @@ internal static class SampleList
         new("fine-tuning", "adapt a trained decoder to a device's shots", 10, FineTuning.Run),
         new("batch", "score a file in resumable shards, and merge them", 10, Batch.Run),
         new("post-selection", "discard the least confident shots, compare with matching, and explain a shot", 10, PostSelection.Run),
+        new("experiment", "search encoders and settings, and print the leaderboard", 60, Search.Run),
         new("cuda", "score on a GPU; build with -p:UseCuda=true", 10, Cuda.Run),
     ];
 

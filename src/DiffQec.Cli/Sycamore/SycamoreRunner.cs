@@ -97,7 +97,7 @@ internal sealed class SycamoreRunner(VerbCall call, SycamoreStore store, int thr
             Steps = budget.Steps,
             Threads = budget.Threads,
             CheckpointPath = store.CheckpointPath(piece),
-            Progress = new InlineProgress<DiffQecProgress>(now => line.Show(now.Fraction, now.Remaining, $"{(now.OnRows ? "fine-tuning" : "training")}, step {now.Steps:N0}, loss {now.Loss:G4}")),
+            Progress = new InlineProgress<DiffQecProgress>(now => line.Show(now.Fraction, now.Remaining, TrainVerb.Describe(now))),
         };
         if (File.Exists(options.CheckpointPath))
         {
