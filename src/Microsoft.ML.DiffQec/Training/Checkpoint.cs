@@ -9,10 +9,16 @@ internal sealed record Checkpoint(TrainingState State, float[][] Arrays)
 
     private static readonly StoredEnvelope Format = new("DIFFQECC", "checkpoint", 1);
 
-    /// <summary>Reads the plan's checkpoint, if it has one and the file exists.</summary>
+    /// <summary>Reads the plan's checkpoint, if it has one and the file exists. A path that cannot be written fails here, before any work can be lost.</summary>
     public static Checkpoint? Find(TrainingPlan plan)
     {
-        if (plan.Options.CheckpointPath is not string path || !File.Exists(path))
+        if (plan.Options.CheckpointPath is not string path)
+        {
+            return null;
+        }
+
+        new AtomicFile(path).Dispose();
+        if (!File.Exists(path))
         {
             return null;
         }

@@ -3,6 +3,9 @@ namespace Microsoft.ML.DiffQec;
 /// <summary>What a fit will train and on which shots, worked out and checked before libtorch loads.</summary>
 internal sealed class TrainingPlan
 {
+    /// <summary>Validation batches are sized for this many threads whatever the fit has, so that one resumed on another machine scores the same shots.</summary>
+    public const int ValidationThreads = 2;
+
     private readonly RowStore? _rows;
 
     public TrainingPlan(DiffQecOptions options, RowStore? rows, TrainedModel? start)
@@ -60,17 +63,18 @@ internal sealed class TrainingPlan
     public (IBatchSource? Samples, IBatchSource? Rows, IBatchSource? Validation) Sources(ulong seed)
     {
         IReadOnlyList<DetectorErrorModel> sampled = Options.NoiseModels.Count == 0 && _rows is null ? NoiseModels : Start is null || _rows is null ? Options.NoiseModels : [];
-        SampledBatches? Sample(ulong stream) => sampled.Count == 0 ? null
-            : new([.. sampled.Select(noise => Experiments.Find(noise.DetectorCount, noise))], BatchSize, SplitMix.Derive(seed, stream));
-        RowBatches? Split(bool validation) => _rows is null ? null : new(_rows, Experiments, BatchSize, Options.ValidationFraction, validation, seed);
-        return (Sample(1), Split(validation: false), Split(validation: true) is { BatchCount: > 0 } held ? held : Sample(2));
+        Func<Experiment, int> Size(bool validation) => experiment => BatchSize(experiment, validation ? ValidationThreads : Threads);
+        SampledBatches? Sample(bool validation) => sampled.Count == 0 ? null
+            : new([.. sampled.Select(noise => Experiments.Find(noise.DetectorCount, noise))], Size(validation), SplitMix.Derive(seed, validation ? 2UL : 1));
+        RowBatches? Split(bool validation) => _rows is null ? null : new(_rows, Experiments, Size(validation), Options.ValidationFraction, validation, seed);
+        return (Sample(validation: false), Split(validation: false), Split(validation: true) is { BatchCount: > 0 } held ? held : Sample(validation: true));
     }
 
     /// <summary>One thread's shots in a step. Short histories get more, so that every step costs about the same.</summary>
-    private int BatchSize(Experiment experiment)
+    private int BatchSize(Experiment experiment, int threads)
     {
         int rows = Network.Architecture.SharesSpace ? Tune.I("GB", 40_000) : Tune.I("B", 2048);
-        int shots = Math.Min(rows / experiment.TrunkRows, 512) / Threads;
+        int shots = Math.Min(rows / experiment.TrunkRows, 512) / threads;
         return shots >= 16 ? shots / 16 * 16 : Network.Architecture.SharesSpace ? Math.Max(shots, 2) : 16;
     }
 

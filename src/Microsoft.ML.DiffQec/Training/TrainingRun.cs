@@ -51,12 +51,12 @@ internal sealed class TrainingRun
 
     public TrainedModel Run(CancellationToken cancellation)
     {
-        if (_state.Step == 0)
+        if (_state.Step == 0 && !_state.Finished)
         {
             Begin(cancellation);
         }
 
-        (double reported, double saved) = (Tick(), _state.Seconds);
+        (double reported, double saved) = (double.NegativeInfinity, Tick());
         while (!_state.Finished && !cancellation.IsCancellationRequested)
         {
             Advance(cancellation);
@@ -94,7 +94,8 @@ internal sealed class TrainingRun
     /// <summary>Scores what training has to beat: the untrained guide, and the starting model.</summary>
     private void Begin(CancellationToken cancellation)
     {
-        _state.OnRows = _samples is null;
+        // A run that was cancelled here left scores on too few shots, and every later validation would use as few.
+        (_state.OnRows, _state.ValidationBatches, _state.Best) = (_samples is null, 0, null);
         if (_plan.Network.Architecture.IsGuided)
         {
             Consider(_plan.Network.Parameters.Initialize(0, silentHeads: true), cancellation);

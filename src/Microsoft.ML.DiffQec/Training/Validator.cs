@@ -26,7 +26,7 @@ internal sealed class Validator(
         List<float> margins = [];
         bool HasRoom(long batches) => state.ValidationBatches > 0 ? batches < state.ValidationBatches
             : batches == 0 || (margins.Count < MaxMargins && !cancellation.IsCancellationRequested && (plan.Options.Steps is int steps
-                ? batches < Math.Max(8, 3 * share * steps * crew.Size)
+                ? batches < Math.Max(8, 3 * share * steps * TrainingPlan.ValidationThreads)
                 : Stopwatch.GetElapsedTime(started).TotalSeconds < share * limitSeconds));
 
         long done = 0;
