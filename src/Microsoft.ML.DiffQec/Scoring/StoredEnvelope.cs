@@ -65,16 +65,18 @@ internal sealed record StoredEnvelope(string Magic, string Kind, int Version)
 
     public T Read<T>(Stream stream, string name, Func<BinaryReader, T> readContents)
     {
+        MemoryStream? contents = null;
         try
         {
-            using BinaryReader reader = new(ReadChecked(stream, name));
+            using BinaryReader reader = new(contents = ReadChecked(stream, name));
             return readContents(reader);
         }
         catch (EndOfStreamException error)
         {
             throw new DiffQecFormatException($"{name}: the {Kind} is cut short.", error);
         }
-        catch (Exception error) when (error is InvalidDataException or JsonException or OverflowException || error.GetType() == typeof(FormatException))
+        catch (Exception error) when (error is InvalidDataException or JsonException or OverflowException || error.GetType() == typeof(FormatException)
+            || (error is IOException && contents is not null))
         {
             throw new DiffQecFormatException($"{name}: the {Kind} is damaged. {error.Message}", error);
         }

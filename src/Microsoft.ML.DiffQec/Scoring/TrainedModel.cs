@@ -5,6 +5,8 @@ namespace Microsoft.ML.DiffQec;
 /// <summary>A network with its weights and the experiments that it was trained on. It is immutable and needs no native library.</summary>
 internal sealed class TrainedModel
 {
+    private const int MaxGuidedSites = 1024;
+
     private static readonly StoredEnvelope Format = new("DIFFQECM", "model", 1);
 
     private readonly Lazy<string> _fingerprint;
@@ -43,7 +45,7 @@ internal sealed class TrainedModel
     public static TrainedModel Read(Stream stream, string name) => Format.Read(stream, name, reader =>
     {
         Manifest manifest = StoredEnvelope.ReadJson<Manifest>(reader);
-        if (!manifest.Architecture.IsValid || manifest.DetectorCounts.Any(count => count < 0))
+        if (!IsPlausible(manifest.Architecture) || manifest.DetectorCounts.Any(count => count < 0))
         {
             throw new InvalidDataException("Its network has sizes that no training gives.");
         }
@@ -69,6 +71,17 @@ internal sealed class TrainedModel
             writer.Write(noise.ToString());
         }
     });
+
+    /// <summary>Some tables grow with the sites before any weight is read, or with no weights to match, so the file's length does not bound them.</summary>
+    private static bool IsPlausible(Architecture shape) =>
+        shape.IsValid
+        && shape.Sites.Concat(shape.Slots).All(name => name is not null)
+        && shape.SiteCount <= shape.Encoder switch
+        {
+            DiffQecEncoder.Guided => MaxGuidedSites,
+            DiffQecEncoder.Recurrent => shape.MapSites.Length,
+            _ => int.MaxValue,
+        };
 
     private string Hash()
     {
