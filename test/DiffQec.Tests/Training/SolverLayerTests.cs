@@ -1,0 +1,40 @@
+using TorchSharp;
+using static DiffQec.Tests.SmallNetworks;
+
+namespace DiffQec.Tests.Training;
+
+public sealed class SolverLayerTests
+{
+    public SolverLayerTests() => TorchLoader.EnsureLoaded();
+
+    [Theory]
+    [InlineData(NetworkKind.GuidedRounds, 1)]
+    [InlineData(NetworkKind.GuidedGraph, 2)]
+    [InlineData(NetworkKind.GuidedSearch, 2)]
+    public void TheGradientThroughTheSolverMatchesDifferences(NetworkKind kind, int observables)
+    {
+        const int Shots = 5;
+        TrainedModel model = WithRandomWeights(kind, observables);
+        (Architecture shape, DetectorErrorModel noise, var random) = (model.Architecture, model.NoiseModels[0], new Random(1));
+        var batch = new TrainingBatch(model.Experiments.Find(noise.DetectorCount, noise), Sample(noise, Shots), null);
+        NoisyStates states = NoisyStates.Draw(batch.Shots, seed: 1);
+        long[] size = [batch.Experiment.Variables.RowCount, Shots, shape.Heads * shape.SolvedColumns];
+        float[] corrections = Differences.Draw(random, (int)(size[0] * size[1] * size[2]), 1);
+        float[] incoming = Differences.Draw(random, states.Spins.Length, 1);
+        using DisposeScope scope = torch.NewDisposeScope();
+        var layer = new SolverLayer(shape);
+        layer.Propagate(batch);
+        double Loss(float[] values) => Differences.Dot([.. TorchOps.Read(layer.Forward(batch, torch.tensor(values, size), states, keepTape: true))], incoming);
+
+        float[] expected = Differences.Gradient(Loss, corrections);
+        float[] wider = Differences.Gradient(Loss, corrections, nudge: 1 / 32f);
+        Loss(corrections);
+        float[] found = [.. TorchOps.Read(layer.Backward(torch.tensor(corrections, size), states, torch.tensor(incoming)))];
+
+        // Where a nudge changes which solutions are found, there is no derivative, and differences of two sizes disagree.
+        int[] smooth = [.. Enumerable.Range(0, found.Length).Where(index => Math.Abs(expected[index] - wider[index]) < 2e-3)];
+        Assert.InRange(smooth.Length, 0.85 * found.Length, found.Length);
+        Assert.InRange(smooth.Count(index => Math.Abs(expected[index]) > 0.02), 2 * Shots, int.MaxValue);
+        Assert.All(smooth, index => Assert.Equal(expected[index], found[index], 5e-3));
+    }
+}
