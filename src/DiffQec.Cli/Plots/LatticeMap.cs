@@ -11,6 +11,9 @@ internal readonly record struct MapLink(int[] Detectors, float Strength, bool Is
 /// <param name="Fired">The attribution of each detector that fired.</param>
 internal sealed record LatticeMap(Lattice Lattice, string Title, IReadOnlyDictionary<int, float> Fired)
 {
+    /// <summary>An attribution below this never gets the full colour, so that a map of next to nothing stays pale.</summary>
+    public const float Slight = 0.2f;
+
     public const string Towards = "#c8102e";
     public const string Against = "#0060c0";
     public const string Suspected = "#f59e0b";
@@ -26,7 +29,7 @@ internal sealed record LatticeMap(Lattice Lattice, string Title, IReadOnlyDictio
     public string QubitColour { get; init; } = Suspected;
 
     /// <summary>A score that gets the full colour even if none is as high.</summary>
-    public float FullScore { get; init; } = 1e-6f;
+    public float FullScore { get; init; } = Slight;
 
     public IReadOnlyList<MapLink> Links { get; init; } = [];
 
@@ -86,7 +89,7 @@ internal sealed record LatticeMap(Lattice Lattice, string Title, IReadOnlyDictio
 
     private IEnumerable<Markup> DrawDetectors(Func<Vector2, Vector2> pixel, float pitch)
     {
-        float full = Fired.Values.Select(Math.Abs).Append(1e-6f).Max();
+        float full = Fired.Values.Select(Math.Abs).Append(Slight).Max();
         foreach (IGrouping<Vector2, int> site in Enumerable.Range(0, Lattice.Detectors.Length).Where(IsShown).GroupBy(detector => Lattice.Detectors[detector]))
         {
             int[] fired = [.. site.Where(Fired.ContainsKey)];

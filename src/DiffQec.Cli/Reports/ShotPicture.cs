@@ -53,10 +53,13 @@ internal sealed class ShotPicture
         Markup verdict = _shot.Label is null ? Markup.Empty
             : _shot.Label.SequenceEqual(_shot.Flips) ? Markup.Of($"That is <b>right</b>.")
             : Markup.Of($"That is <b>wrong</b>: what happened was {Flips(_shot.Label)}.");
+        string start = _fired.Values.All(attribution => Math.Abs(attribution) < LatticeMap.Slight)
+            ? "The solver's choice of solutions made this decision, and gradients do not see that: read the posterior's map."
+            : "The first number weighs this shot's own solutions with no detector fired, so it can already lean to a flip.";
         return Markup.Of($"""
             <p>Fired detectors: {_fired.Count} of {_noise.DetectorCount}. The model predicts <b>{Flips(_shot.Flips)}</b> with confidence {_shot.Confidence:0.0000}. {verdict}
             The fired detectors move the log-odds of L{_observable} from {Explanation.BaselineScore[_observable]:F2} to {Explanation.Score[_observable]:F2}.
-            {(IsGuided ? "The first figure weighs this shot's own solutions with no detector fired, so it can already lean to a flip." : "")}</p>
+            {(IsGuided ? start : "")}</p>
             """);
     }
 
