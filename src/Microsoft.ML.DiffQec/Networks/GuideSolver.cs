@@ -12,9 +12,6 @@ internal sealed class GuideSolver
     private readonly Guide _guide;
     private readonly Placement _placement;
     private readonly GapMatcher? _matcher;
-    private readonly SolutionPool? _pool;
-    private readonly List<(int Observable, int Edge, float Derivative)> _derivatives = [];
-    private readonly float[] _headWeights;
     private readonly CandidateSearch? _search;
     private readonly CandidateList _candidates = new();
     private readonly float[] _logOdds;
@@ -26,8 +23,6 @@ internal sealed class GuideSolver
         (_shape, _guide, _placement) = (shape, experiment.Guide, experiment.Variables);
         Propagation = new BeliefPropagation(_guide.BeliefGraph);
         _matcher = _guide.Graph is null ? null : new GapMatcher(_guide.Graph, MaxGap);
-        _pool = _guide.Graph is null ? null : new SolutionPool(_guide.Graph, MaxGap);
-        _headWeights = new float[shape.Heads * _guide.SolvedCount];
         _search = _guide.Graph is null ? new CandidateSearch(_guide.Model) : null;
         _logOdds = new float[_guide.SolvedCount];
         _weights = new float[_guide.SolvedCount];
@@ -53,49 +48,22 @@ internal sealed class GuideSolver
             return;
         }
 
-        if (Old)
-        {
         _gaps.AsSpan().Clear();
         evidence.SetIndependent(_gaps);
         for (int head = 0; head < heads; head++)
         {
             _matcher.Solve(shot.Syndrome, Weigh(shot, head), _gaps);
-            evidence.Terms[0] += _gaps[0] / heads;
-        }
-        return;
-        }
-
-        _pool!.Clear();
-        for (int head = 0; head < heads; head++)
-        {
-            Span<float> weights = _headWeights.AsSpan(head * _weights.Length, _weights.Length);
-            Weigh(shot, head).CopyTo(weights);
-            _matcher.Solve(shot.Syndrome, weights, _gaps);
-            if (heads > 1 || tape is not null)
+            for (int observable = 0; observable < _gaps.Length; observable++)
             {
-                _pool.Add(_matcher, _gaps);
-            }
-        }
-
-        if (heads > 1 || tape is not null)
-        {
-            _pool.Weigh(_headWeights, _gaps);
-        }
-
-        evidence.SetIndependent(_gaps);
-        for (int head = 0; head < heads && tape is not null; head++)
-        {
-            _derivatives.Clear();
-            _pool.Differentiate(head, _derivatives);
-            foreach ((int observable, int edge, float derivative) in _derivatives)
-            {
-                // The weight -ln p falls with the log-odds at the rate 1 - p.
-                float slope = 1 - MathF.Exp(-_headWeights[(head * _weights.Length) + edge]);
-                tape.Add(new TermSlope(observable, edge, head, CorrectionIndex(shot, head, edge), -derivative, -derivative * slope));
+                evidence.Terms[observable] += Math.Clamp(_gaps[observable], -MaxGap, MaxGap) / heads;
+                if (tape is not null && Math.Abs(_gaps[observable]) < MaxGap)
+                {
+                    Record(tape, shot, head, observable, _matcher.OnlyFlipped(observable), 1f / heads);
+                    Record(tape, shot, head, observable, _matcher.OnlyUnflipped(observable), -1f / heads);
+                }
             }
         }
     }
-    private static readonly bool Old = Tune.I("OLD", 0) == 1;
 
     /// <summary>One head's weight of each solved variable: -ln p of the posterior for matching, and ln((1 - p) / p) of the prior for the search.</summary>
     public ReadOnlySpan<float> Weigh(scoped in GuidedShot shot, int head)
@@ -120,9 +88,9 @@ internal sealed class GuideSolver
         for (int candidate = 0; candidate < _candidates.Count; candidate++)
         {
             evidence.AddCandidate(-_candidates.Weight(candidate), _candidates.Flips(candidate));
-            foreach (int error in tape is null ? [] : _candidates.Errors(candidate))
+            if (tape is not null)
             {
-                tape!.Add(new TermSlope(candidate, error, 0, CorrectionIndex(shot, 0, error), 1, 1));
+                Record(tape, shot, 0, candidate, _candidates.Errors(candidate), 1);
             }
         }
     }
@@ -140,9 +108,17 @@ internal sealed class GuideSolver
         }
     }
 
-    private int CorrectionIndex(in GuidedShot shot, int head, int variable) => _placement.IsWithin(variable, _shape.SolvedColumns)
-        ? _placement.Index(variable, shot.Index, shot.BatchSize, _shape.Heads * _shape.SolvedColumns) + (head * _shape.SolvedColumns)
-        : -1;
+    /// <summary>Notes that a term holds minus the weight of each of <paramref name="variables"/>, times <paramref name="factor"/>.</summary>
+    private void Record(List<TermSlope> tape, in GuidedShot shot, int head, int term, ReadOnlySpan<int> variables, float factor)
+    {
+        int columns = _shape.SolvedColumns;
+        foreach (int variable in variables)
+        {
+            int index = _placement.IsWithin(variable, columns) ? _placement.Index(variable, shot.Index, shot.BatchSize, _shape.Heads * columns) + (head * columns) : -1;
+            float slope = _matcher is null ? 1 : DecodedBatch.Probability(-_logOdds[variable]);
+            tape.Add(new TermSlope(term, variable, head, index, factor, factor * slope));
+        }
+    }
 }
 
 /// <summary>One shot of a batch that has passed through a Guided network.</summary>

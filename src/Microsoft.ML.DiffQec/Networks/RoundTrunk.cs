@@ -8,7 +8,7 @@ internal sealed class RoundTrunk
 
     public RoundTrunk(ParameterList parameters, int inputs, int width, int depth)
     {
-        _input = parameters.Hidden([width, 1, 1, inputs], 2);
+        _input = parameters.Hidden([width, inputs <= width / 2 ? 3 : 1, 1, inputs], 2);
         _blocks = [.. Enumerable.Range(0, depth).Select(_ => (parameters.Hidden([width, 3, 1, width], 1.4f), parameters.Hidden([width, 1, 1, width], 0.5f)))];
     }
 

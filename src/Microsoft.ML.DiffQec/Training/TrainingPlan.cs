@@ -67,7 +67,8 @@ internal sealed class TrainingPlan
         SampledBatches? Sample(bool validation) => sampled.Count == 0 ? null
             : new([.. sampled.Select(noise => Experiments.Find(noise.DetectorCount, noise))], Size(validation), SplitMix.Derive(seed, validation ? 2UL : 1));
         RowBatches? Split(bool validation) => _rows is null ? null : new(_rows, Experiments, Size(validation), Options.ValidationFraction, validation, seed);
-        return (Sample(validation: false), Split(validation: false), Split(validation: true) is { BatchCount: > 0 } held ? held : Sample(validation: true));
+        IBatchSource? rows = Split(validation: false) is RowBatches training ? new RoughenedBatches(training, SplitMix.Derive(seed, 3)) : null;
+        return (Sample(validation: false), rows, Split(validation: true) is { BatchCount: > 0 } held ? held : Sample(validation: true));
     }
 
     /// <summary>One thread's shots in a step. Short histories get more, so that every step costs about the same.</summary>
