@@ -29,6 +29,9 @@ internal sealed record Architecture
 
     public int SolvedSlots { get; init; }
 
+    /// <summary>The events that share an error with each solved slot, which the <see cref="NoiseSensor"/> must not see: indices into [slot, nearby round, column].</summary>
+    public int[] LinkedEvents { get; init; } = [];
+
     /// <summary>For Recurrent, the site in each cell of the spatial map, or -1: [y, x].</summary>
     public int[] MapSites { get; init; } = [];
 
@@ -81,6 +84,7 @@ internal sealed record Architecture
         && Period is >= 0 and <= 1 << 20
         && (SharesSpace ? IsGuided : SiteCount > 0)
         && SolvedSlots >= 0 && SolvedSlots <= Slots.Length
+        && LinkedEvents.All(index => index >= 0 && index < (long)SolvedSlots * NoiseSensor.NearTaps * EventColumns)
         && (!IsGuided || (Heads is >= 1 and <= 32 && Sweeps is >= 1 and <= 256 && Damping is >= 0 and < 1 && SolvedColumns > 0))
         && (Encoder != DiffQecEncoder.Recurrent || (MapWidth > 0 && MapWidth % 2 == 0 && MapHeight > 0
             && MapSites.Length % (2 * MapWidth) == 0 && MapSites.All(site => site >= -1 && site < SiteCount)));

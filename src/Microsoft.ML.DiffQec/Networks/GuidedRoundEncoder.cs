@@ -9,7 +9,7 @@ internal sealed class GuidedRoundEncoder : ISyndromeEncoder
     private readonly Layer _heads;
     private readonly Parameter _gains;
     private readonly Layer _feature;
-    private readonly LeakageSensor _sensor;
+    private readonly NoiseSensor _sensor;
 
     public GuidedRoundEncoder(ParameterList parameters, Architecture shape)
     {
@@ -20,7 +20,7 @@ internal sealed class GuidedRoundEncoder : ISyndromeEncoder
         // Heads must start apart, or they would all learn the same.
         _heads = parameters.Head([shape.Heads * shape.SolvedSlots, 1, 1, shape.Width], shape.Heads > 1 ? Tune.F("HI", 0.3f) : 0.02f);
         _gains = parameters.Add([shape.Heads, shape.SolvedSlots]);
-        _sensor = new LeakageSensor(parameters, shape);
+        _sensor = new NoiseSensor(parameters, shape);
         _feature = parameters.Head([shape.DenoiserWidth, shape.Width], 0.5f);
     }
 

@@ -26,6 +26,6 @@ internal sealed record GraphInputs<T>(T VariableDetectors, T DetectorVariables, 
 /// <param name="Evidence">The encoder's own log-odds of each flip: [shot, observable]. Guided leaves this to its solver.</param>
 /// <param name="Corrections">For Guided, what each head adds to the log-odds of each variable: [row, shot, head and column].</param>
 /// <param name="Errors">The log-odds that each variable fired: [row, shot, column].</param>
-/// <param name="PriorShifts">From a <see cref="LeakageSensor"/>, what the surrounding rounds add to each variable's prior log-odds: [row, shot, column].</param>
+/// <param name="PriorShifts">From a <see cref="NoiseSensor"/>, what the surrounding rounds add to each variable's prior log-odds: [row, shot, column].</param>
 internal sealed record EncoderOutputs<T>(T Feature, T? Evidence, T? Corrections, T? Errors, T? PriorShifts = null)
     where T : class;

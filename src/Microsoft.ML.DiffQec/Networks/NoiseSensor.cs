@@ -1,12 +1,15 @@
 namespace Microsoft.ML.DiffQec;
 
 /// <summary>
-/// Predicts a round's errors from detection events two or more rounds away. Under a detector error model those say nothing,
-/// so whatever it finds is noise that lasts, such as leakage. It learns from the syndromes of measured shots, which hold
+/// Predicts each edge from the detection events that share no error with it. Under the noise model those say nothing, so
+/// whatever it finds is noise that the model lacks: leakage in rounds further off, and crosstalk in those nearby. It learns from the syndromes of measured shots, which hold
 /// hundreds of times more than their labels do. The labels only set how far the decoder trusts it.
 /// </summary>
-internal sealed class LeakageSensor
+internal sealed class NoiseSensor
 {
+    /// <summary>The rounds around an edge's first in which some events are linked to it.</summary>
+    public const int NearTaps = (2 * Blind) + 1;
+
     private const int Reach = 6;
     private const int Blind = 1;
     private const int Channels = 48;
@@ -16,10 +19,11 @@ internal sealed class LeakageSensor
 
     private readonly Layer _window;
     private readonly Layer _shifts;
+    private readonly Layer _nearby;
     private readonly Parameter _trust;
     private readonly Parameter _trustEach;
 
-    public LeakageSensor(ParameterList parameters, Architecture shape)
+    public NoiseSensor(ParameterList parameters, Architecture shape)
     {
         const int Taps = (2 * Reach) + 1;
         int columns = shape.EventColumns;
@@ -27,12 +31,20 @@ internal sealed class LeakageSensor
         bool IsSeen(int index) => Math.Abs((index / columns % Taps) - Reach) > Blind || index % columns >= shape.SiteCount;
         _window = window with { Mask = [.. Enumerable.Range(0, window.Weight.Length).Select(index => IsSeen(index) ? Pace : 0)] };
         _shifts = parameters.Head([shape.SolvedSlots, 1, 1, Channels], 0);
+        Layer nearby = parameters.Head([shape.SolvedSlots, NearTaps, 1, columns], 0);
+        float[] mask = [.. Enumerable.Repeat(Tune.F("NM", Pace), nearby.Weight.Length)];
+        Array.ForEach(shape.LinkedEvents, index => mask[index] = 0);
+        _nearby = nearby with { Mask = mask };
         _trust = parameters.Add([1]);
         _trustEach = parameters.Add([shape.SolvedSlots]);
     }
 
     /// <summary>What to add to each solved variable's prior log-odds: [round, shot, slot].</summary>
-    public T PriorShifts<T>(ITensorOps<T> ops, T events) => RoundTrunk.Read(ops, ops.Relu(ops.Convolve(ops.AsImage(events), _window)), _shifts);
+    public T PriorShifts<T>(ITensorOps<T> ops, T events)
+    {
+        T image = ops.AsImage(events);
+        return ops.FromImage(ops.Add(ops.Convolve(ops.Relu(ops.Convolve(image, _window)), _shifts), ops.Convolve(image, _nearby)));
+    }
 
     /// <summary>The shifts as the solver gets them.</summary>
     public T Correction<T>(ITensorOps<T> ops, T shifts) =>

@@ -30,7 +30,7 @@ internal static class ArchitecturePlanner
         shape = encoder switch
         {
             DiffQecEncoder.Recurrent => WithMap(shape) with { Width = 32, Depth = 1, DenoiserWidth = Tune.I("DW", 96) },
-            DiffQecEncoder.Convolutional => WithSlots(shape, noiseModels, widths) with { Width = shape.SiteCount <= 12 ? 48 : 96, Depth = shape.SiteCount <= 12 ? 2 : 3 },
+            DiffQecEncoder.Convolutional => WithSlots(shape, noiseModels, widths) with { Width = shape.SiteCount <= 12 ? 32 : 96, Depth = 5 },
             _ => Guided(shape, noiseModels, widths),
         };
         shape = shape with
@@ -47,7 +47,9 @@ internal static class ArchitecturePlanner
         bool matches = noiseModels.All(noise => new Guide(noise, allowMatching: true).Graph is not null);
         if (matches && shape.ObservableCount == 1 && shape.SiteCount <= Tune.I("DENSE", MaxDenseSites) && WithSlots(shape, noiseModels, widths) is { SolvedSlots: > 0 } dense)
         {
-            return dense with { Matches = true, Width = 64, Depth = 3, Heads = 4, Sweeps = Tune.I("SW", 4), Damping = Tune.F("DAMP", 0.1f) };
+            dense = dense with { Matches = true, Width = 64, Depth = 4, Heads = 8, Sweeps = Tune.I("SW", 4), Damping = Tune.F("DAMP", 0.1f) };
+            ExperimentCatalog catalog = new(dense, noiseModels, widths);
+            return dense with { LinkedEvents = [.. noiseModels.SelectMany(noise => LinkedEvents(dense, catalog.Find(noise.DetectorCount, noise))).Distinct().Order()] };
         }
 
         // The graph trunk's cost grows with the variables, so large models get a smaller one.
@@ -65,6 +67,20 @@ internal static class ArchitecturePlanner
             Sweeps = matches ? Tune.I("SW", small ? 12 : 6) : CandidateSearch.BeliefSweeps,
             Damping = matches ? Tune.F("DAMP", 0.3f) : CandidateSearch.BeliefDamping,
         };
+    }
+
+    private static IEnumerable<int> LinkedEvents(Architecture shape, Experiment experiment)
+    {
+        (Guide guide, Placement variables, Placement events) = (experiment.Guide, experiment.Variables, experiment.Events);
+        return
+            from error in Enumerable.Range(0, guide.Model.ErrorCount)
+            let edges = guide.ErrorVariables[error].ToArray()
+            from edge in edges
+            where variables.IsWithin(edge, shape.SolvedSlots)
+            from detector in edges.SelectMany(part => guide.VariableDetectors[part].ToArray())
+            let tap = events.Row[detector] - variables.Row[edge] + (NoiseSensor.NearTaps / 2)
+            where tap is >= 0 and < NoiseSensor.NearTaps
+            select (((variables.Column[edge] * NoiseSensor.NearTaps) + tap) * shape.EventColumns) + events.Column[detector];
     }
 
     /// <summary>Names the variables that rounds have: the solver's first, and the commonest where there are too many.</summary>

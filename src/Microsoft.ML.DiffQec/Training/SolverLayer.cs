@@ -31,7 +31,7 @@ internal sealed class SolverLayer(Architecture shape)
     }
 
     /// <summary>Solves each shot, and gives its evidence under each of the states: [row, observable].</summary>
-    public Tensor Forward(TrainingBatch batch, Tensor corrections, NoisyStates states, bool keepTape)
+    public Tensor Forward(TrainingBatch batch, Tensor corrections, NoisyStates states, int heads, bool keepTape)
     {
         (int variables, int observables) = (batch.Experiment.Guide.VariableCount, shape.ObservableCount);
         GuideSolver solver = Solver(batch.Experiment);
@@ -45,7 +45,7 @@ internal sealed class SolverLayer(Architecture shape)
 
             _shots[shot].Tape.Clear();
             GuidedShot guided = new(batch.Shots.Syndrome(shot), _beliefs.AsSpan(shot * variables, variables), values, shot, _count);
-            solver.Solve(guided, shape.Heads, _shots[shot].Evidence, keepTape ? _shots[shot].Tape : null);
+            solver.Solve(guided, heads, _shots[shot].Evidence, keepTape ? _shots[shot].Tape : null);
         }
 
         Tensor evidence = TorchOps.Blank(states.Steps.Length, observables);

@@ -51,7 +51,7 @@ internal sealed class TrainingSchedule(TrainingPlan plan, TrainingState state, b
     {
         get
         {
-            double peak = (plan.Options.LearningRate ?? Tune.F("LR", 3e-3f)) * (FineTunes ? Tune.F("FLR", 0.15f) : 1);
+            double peak = (plan.Options.LearningRate ?? Tune.F("LR", 6e-3f)) * (FineTunes ? Tune.F("FLR", 0.15f) : 1);
             double warmth = Math.Max(Progress / WarmUp, (state.Step - state.PhaseStep + 1) / 100.0);
             return peak * Math.Min(1, warmth) * Math.Max(0, 1 - Progress);
         }

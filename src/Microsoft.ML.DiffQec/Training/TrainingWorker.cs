@@ -14,7 +14,7 @@ internal sealed class TrainingWorker(DiffusionNetwork network)
     {
         using DisposeScope scope = NewDisposeScope();
         EncoderOutputs<Tensor> encoded = network.Encoder.Encode(ops, Inputs(ops, batch), withErrors: false);
-        Tensor evidence = encoded.Evidence ?? _solver.Forward(batch, encoded.Corrections!, NoisyStates.AtEnd(batch.Shots), keepTape: false);
+        Tensor evidence = encoded.Evidence ?? _solver.Forward(batch, encoded.Corrections!, NoisyStates.AtEnd(batch.Shots), _shape.Heads, keepTape: false);
         return [.. TorchOps.Read(network.Denoiser.FirstPass(ops, encoded.Feature, evidence))];
     }
 
@@ -28,7 +28,7 @@ internal sealed class TrainingWorker(DiffusionNetwork network)
 
         // The solver is not a Torch operator, so with one the backward pass stops at these two tensors and is carried on by hand.
         Tensor feature = _shape.IsGuided ? encoded.Feature.detach().requires_grad_() : encoded.Feature;
-        Tensor evidence = encoded.Evidence?.repeat(NoisyStates.Draws, 1) ?? _solver.Forward(batch, encoded.Corrections!, states, keepTape: true).requires_grad_();
+        Tensor evidence = encoded.Evidence?.repeat(NoisyStates.Draws, 1) ?? _solver.Forward(batch, encoded.Corrections!, states, DrawHeads(seed), keepTape: true).requires_grad_();
 
         int rows = states.Steps.Length;
         Tensor logOdds = ops.Add(
@@ -61,6 +61,13 @@ internal sealed class TrainingWorker(DiffusionNetwork network)
 
         loss.backward();
         return System.Numerics.Tensors.TensorPrimitives.Sum(TorchOps.Read(losses)[..(shots * observables)]) / observables;
+    }
+
+    /// <summary>Some batches match with only the first few heads. Without that the heads learn errors that cancel, and none can be left out.</summary>
+    private int DrawHeads(ulong seed)
+    {
+        SplitMix random = new(~seed);
+        return random.Next(4) == 0 ? Math.Min(_shape.Heads, 1 << (int)random.Next(3)) : _shape.Heads;
     }
 
     private EncoderInputs<Tensor> Inputs(TorchOps ops, TrainingBatch batch)
