@@ -24,7 +24,7 @@ public sealed class SolverLayerTests
         using DisposeScope scope = torch.NewDisposeScope();
         var layer = new SolverLayer(shape);
         layer.Propagate(batch);
-        double Loss(float[] values) => Differences.Dot([.. TorchOps.Read(layer.Forward(batch, torch.tensor(values, size), states, keepTape: true))], incoming);
+        double Loss(float[] values) => Differences.Dot([.. TorchOps.Read(layer.Forward(batch, torch.tensor(values, size), states, shape.Heads, keepTape: true))], incoming);
 
         float[] expected = Differences.Gradient(Loss, corrections);
         float[] wider = Differences.Gradient(Loss, corrections, nudge: 1 / 32f);
