@@ -73,6 +73,15 @@ public sealed class TrainVerbTests(TrainedModelFixture trained) : IDisposable
     }
 
     [Fact]
+    public void ATimeLimitThatLoadingUsesUpIsPointedOut()
+    {
+        ToolRun run = ToolRun.Of(["train", "--dem", _experiment.Dem, "--time_limit", "0.001", "--out", Model, .. TrainedModelFixture.Small]);
+
+        Assert.Contains("Give a longer --time_limit", run.AssertDone().Error, StringComparison.Ordinal);
+        Assert.Equal("0", Fact("training steps"));
+    }
+
+    [Fact]
     public void WhatCannotWorkIsRefusedBeforeTraining()
     {
         string[] dem = ["--dem", _experiment.Dem];

@@ -76,7 +76,7 @@ public sealed class TrainedModelVerbTests(TrainedModelFixture trained) : IDispos
     }
 
     [Fact]
-    public void AGpuThatIsNotThereIsAFailureThatSaysSo() => ToolRun.Of([.. Predict, "--device", "cuda:99"]).AssertFailed("CUDA");
+    public void AGpuThatIsNotThereIsAFailureThatSaysSo() => ToolRun.Of([.. Predict, "--device", "cuda:99"]).AssertFailed("CUDA", "-p:UseCuda=true");
 
     [Fact]
     public void ShardsOfTheLibraryAndTheToolMergeToWhatPredictGives()

@@ -7,7 +7,8 @@ namespace DiffQec.Cli;
 internal sealed class BatchOptions(Verb verb, string threadsDescription)
 {
     private readonly PathOption<string?> _in = verb.Declare(new PathOption<string?>(
-        "--in", "A file of detection events, or a folder of them, which are taken in the order of their names.", "PATH") { Required = true });
+        "--in", "A file of detection events, or a folder of them, which are taken in the order of their names.", "PATH")
+    { Required = true });
 
     private readonly Option<string?> _pattern = verb.Declare(
         new Option<string?>("--in_pattern") { Description = "Which files of a folder to take, such as '*.b8'. The default is all.", HelpName = "PATTERN" });

@@ -46,7 +46,14 @@ internal sealed class DecoderOptions(Verb verb)
             MaxHeads = call.Get(_maxHeads) ?? model.Decoding.MaxHeads,
         };
         var device = new ScoringDevice(onProcessor ? null : call.Get(_device), FallbackToCpu: false);
-        return NamedDecoder.Trained(model.Model, decoding, device, detectorCount, noise);
+        try
+        {
+            return NamedDecoder.Trained(model.Model, decoding, device, detectorCount, noise);
+        }
+        catch (InvalidOperationException cause) when (device.GpuDeviceId is not null)
+        {
+            throw new InvalidOperationException($"{cause.Message} With this tool, --device cuda needs a GPU and a build with -p:UseCuda=true.", cause);
+        }
     }
 
     public static string Spell(ClassicalDecoder decoder) => decoder switch

@@ -10,7 +10,7 @@ internal sealed class AnalyzeErrorsVerb : Verb
     private readonly SwitchOption _ignoreFailures;
 
     public AnalyzeErrorsVerb()
-        : base("analyze_errors", "Turns a Stim circuit into its detector error model.")
+        : base("analyze_errors", "Turn a Stim circuit into its detector error model.")
     {
         _in = Declare(new InputFileOption("--in", "The circuit. Standard input by default."));
         _in.Aliases.Add("--circuit");

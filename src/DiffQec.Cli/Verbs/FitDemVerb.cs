@@ -15,7 +15,7 @@ internal sealed class FitDemVerb : Verb
     private readonly OutputFileOption _out;
 
     public FitDemVerb()
-        : base("fit_dem", "Fits a noise model's probabilities to the correlations of measured detection events.")
+        : base("fit_dem", "Fit a noise model's probabilities to the correlations of measured detection events.")
     {
         _noise = new NoiseOptions(this, "The detector error model whose errors are fitted.");
         _in = Declare(new InputFileOption("--in", "The detection events; by default standard input."));

@@ -22,7 +22,7 @@ internal sealed class GenVerb : Verb
     private readonly OutputFileOption _out = new("--out", "The circuit. Standard output by default.");
 
     public GenVerb()
-        : base("gen", "Writes a Stim circuit for a common experiment.")
+        : base("gen", "Write a Stim circuit for a common experiment.")
     {
         foreach (Option option in (Option[])[_code, _task, _distance, _rounds, .. NoiseFlags, _preset, _depolarization, .. MirrorFlags, _out])
         {

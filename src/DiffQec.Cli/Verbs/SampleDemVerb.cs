@@ -16,7 +16,7 @@ internal sealed class SampleDemVerb : Verb
     private readonly ShotFormatOption _labelsFormat;
 
     public SampleDemVerb()
-        : base("sample_dem", "Samples detection events and observable flips from a noise model.")
+        : base("sample_dem", "Sample detection events and observable flips from a noise model.")
     {
         _in = Declare(new InputFileOption("--in", "The detector error model; by default standard input."));
         _noise = new NoiseOptions(this, "The same as --in.");

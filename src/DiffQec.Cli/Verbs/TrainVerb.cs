@@ -16,7 +16,8 @@ internal sealed class TrainVerb : Verb
         "--encoder", "The network that reads a shot. The default, auto, is guided with a noise model and convolutional without one.");
 
     private readonly NumberOption<double> _timeLimit = new(
-        "--time_limit", "The seconds for the whole run, loading included. The default is 60.", 0.001, SecondsInYear) { HelpName = "SECONDS" };
+        "--time_limit", "The seconds for the whole run, loading included. The default is 60.", 0.001, SecondsInYear)
+    { HelpName = "SECONDS" };
 
     private readonly NumberOption<int> _steps = new(
         "--steps", "The optimiser steps, in place of --time_limit. With the same --seed and --threads, such a run repeats exactly.", 1);
@@ -25,7 +26,8 @@ internal sealed class TrainVerb : Verb
     private readonly NumberOption<int> _threads = CommonOptions.Threads("The threads that train. The default is one for each processor, up to 8.");
     private readonly OutputFileOption _checkpoint = new("--checkpoint", "A file that training saves its state to as it goes, and resumes from if it exists.");
     private readonly NumberOption<double> _validation = new(
-        "--validation_fraction", "The share of --in that is held back to pick the best weights. The default is 0.1.", 0, 0.9) { HelpName = "X" };
+        "--validation_fraction", "The share of --in that is held back to pick the best weights. The default is 0.1.", 0, 0.9)
+    { HelpName = "X" };
 
     private readonly NumberOption<int> _width = new("--width", "The channels of the encoder. The default suits the encoder and the code.", 1, 1024);
     private readonly NumberOption<int> _depth = new("--depth", "The residual blocks of the encoder. The default suits the encoder and the code.", 1, 32);
@@ -66,6 +68,10 @@ internal sealed class TrainVerb : Verb
         ModelFile.Save(context, model, createOutput());
         call.CommitOutputs();
         call.Log($"Wrote {(call.Interruption.IsCancellationRequested ? "the best model so far" : "the model")} to {path}: {Summarise(trained)}.");
+        if (trained.Summary.Steps == 0 && !call.Interruption.IsCancellationRequested)
+        {
+            call.Log("The time ran out before the first step, so this run taught the model nothing. Give a longer --time_limit.");
+        }
     }
 
     private static string Summarise(TrainedModel model) =>
