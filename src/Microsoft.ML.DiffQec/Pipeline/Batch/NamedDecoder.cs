@@ -22,7 +22,10 @@ internal sealed class NamedDecoder(IDecoderFactory factory, Func<string> name, I
         var runtime = new ModelRuntime(model, decoding, device);
         try
         {
-            return new NamedDecoder(runtime.Bind(detectorCount, noise), Name, runtime);
+            // The first decoder opens the shared sessions. That is part of loading, and a missing GPU should show before any shot is read.
+            IDecoderFactory factory = runtime.Bind(detectorCount, noise);
+            factory.CreateDecoder().Dispose();
+            return new NamedDecoder(factory, Name, runtime);
         }
         catch
         {
