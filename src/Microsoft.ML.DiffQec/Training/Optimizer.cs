@@ -23,7 +23,7 @@ internal sealed class Optimizer
     /// <summary>Makes the state in the current dispose scope.</summary>
     public Optimizer(ParameterList parameters, float[] weights, Device device, int shares)
     {
-        Weights = tensor(weights, ScalarType.Float32, device);
+        Weights = TorchOps.Upload(weights, device, weights.Length);
         Average = Weights.clone();
         FirstMoment = zeros_like(Weights);
         SecondMoment = zeros_like(Weights);

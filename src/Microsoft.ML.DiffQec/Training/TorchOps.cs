@@ -31,9 +31,20 @@ internal sealed class TorchOps(IReadOnlyDictionary<Parameter, Tensor> values, De
     /// <summary>A tensor on the CPU, to fill through <see cref="Floats"/>.</summary>
     public static Tensor Blank(params long[] shape) => empty(shape, ScalarType.Float32, CPU);
 
+    /// <summary>
+    /// A copy in libtorch's own memory. <c>torch.tensor</c> would pin a managed array, whose alignment varies from run to run,
+    /// and matrix kernels round differently at each alignment.
+    /// </summary>
+    public static Tensor Upload(ReadOnlySpan<float> values, Device device, params long[] shape)
+    {
+        Tensor copy = Blank(shape);
+        values.CopyTo(Floats(copy));
+        return copy.to(device);
+    }
+
     public Tensor Value(Parameter parameter) => values[parameter];
 
-    public Tensor Constant(float[] values, params long[] shape) => tensor(values, shape, ScalarType.Float32, device);
+    public Tensor Constant(float[] values, params long[] shape) => Upload(values, device, shape);
 
     public Tensor Indices(long[] values) => tensor(values, ScalarType.Int64, device);
 

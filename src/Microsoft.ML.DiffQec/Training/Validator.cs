@@ -18,7 +18,7 @@ internal sealed class Validator(
         }
 
         using TorchSharp.DisposeScope scope = NewDisposeScope();
-        TorchOps ops = new WeightReplica(plan.Network.Parameters, tensor(weights, ScalarType.Float32, device), learns: false).Ops;
+        TorchOps ops = new WeightReplica(plan.Network.Parameters, TorchOps.Upload(weights, device, weights.Length), learns: false).Ops;
         long started = Stopwatch.GetTimestamp();
 
         // The first validation takes as many batches as a small share of the budget allows. Sampled shots are scored only twice, so they get more.

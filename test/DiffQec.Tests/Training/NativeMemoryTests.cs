@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Mono.Cecil;
 using TorchSharp;
 using static DiffQec.Tests.SmallNetworks;
@@ -49,6 +50,17 @@ public sealed class NativeMemoryTests
         Assert.InRange(live.Count, 2, int.MaxValue);
         Assert.True(Assert.Single(live.Distinct()) > before.Live);
         Assert.Equal(before, (torch.Tensor.TotalCount, DisposeScopeManager.Statistics.CreatedOutsideScopeCount));
+    }
+
+    [Fact]
+    public void WeightsAndConstantsAreAlignedAlikeInEveryRun()
+    {
+        static long Address(torch.Tensor tensor) => Unsafe.ByteOffset(ref Unsafe.NullRef<float>(), ref TorchOps.Floats(tensor)[0]);
+        using DisposeScope scope = torch.NewDisposeScope();
+        var ops = new TorchOps(new Dictionary<Parameter, torch.Tensor>(), torch.CPU);
+
+        Assert.All(Enumerable.Range(1, 20), length => Assert.Equal(0, Address(ops.Constant(new float[length], length)) % 64));
+        Assert.All(Enumerable.Range(1, 20), length => Assert.Equal(0, Address(new Optimizer(new ParameterList(), new float[length], torch.CPU, 1).Weights) % 64));
     }
 
     [Fact]
