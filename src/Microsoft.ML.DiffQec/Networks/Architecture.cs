@@ -43,6 +43,9 @@ internal sealed record Architecture
     /// <summary>For Guided, whether the solver is matching rather than the candidate search.</summary>
     public bool Matches { get; init; }
 
+    /// <summary>The <see cref="PriorTable"/> that every noise model passes through. It is empty unless training had measured shots.</summary>
+    public Dictionary<string, Prior> Priors { get; init; } = [];
+
     public int Heads { get; init; }
 
     public int Sweeps { get; init; }
@@ -85,6 +88,7 @@ internal sealed record Architecture
         && (SharesSpace ? IsGuided : SiteCount > 0)
         && SolvedSlots >= 0 && SolvedSlots <= Slots.Length
         && LinkedEvents.All(index => index >= 0 && index < (long)SolvedSlots * NoiseSensor.NearTaps * EventColumns)
+        && Priors.Values.All(prior => prior is { Given: > 0 and <= 1, Fitted: > 0 and <= 1 })
         && (!IsGuided || (Heads is >= 1 and <= 32 && Sweeps is >= 1 and <= 256 && Damping is >= 0 and < 1 && SolvedColumns > 0))
         && (Encoder != DiffQecEncoder.Recurrent || (MapWidth > 0 && MapWidth % 2 == 0 && MapHeight > 0
             && MapSites.Length % (2 * MapWidth) == 0 && MapSites.All(site => site >= -1 && site < SiteCount)));

@@ -26,7 +26,7 @@ internal sealed class Experiment
             return;
         }
 
-        _guide = new(() => new Guide(noise, allowMatching: shape.Matches || !shape.IsGuided));
+        _guide = new(() => new Guide(PriorTable.Apply(shape.Priors, noise.Merged()), allowMatching: shape.Matches || !shape.IsGuided));
         _variables = new(() => layout is null ? Placement.OnePerRow(Guide.VariableCount) : PlaceInSlots(layout));
         _graph = layout is null ? new(() => new GraphTables(Guide)) : null;
     }

@@ -25,6 +25,8 @@ internal sealed class RowBatches : IBatchSource
 
     public long BatchCount { get; }
 
+    public IEnumerable<Experiment> Experiments => _parts.Select(part => part.Experiment);
+
     public TrainingBatch Get(long index, double progress)
     {
         ulong order = SplitMix.Derive(_seed, (ulong)(index / BatchCount));

@@ -26,6 +26,12 @@ internal static partial class Trainer
             ?? new Checkpoint(new TrainingState { Seed = seed }, [weights, weights, new float[weights.Length], new float[weights.Length], weights]);
         TorchLoader.EnsureLoaded();
         KeepFreedMemory();
+        if (from.State.Step == 0)
+        {
+            from.State.Priors = PriorRefit.Run(plan, (ulong)from.State.Seed, cancellation);
+        }
+
+        plan.UsePriors(from.State.Priors);
         return Run(plan, from, gpuDeviceId, started, cancellation);
     }
 

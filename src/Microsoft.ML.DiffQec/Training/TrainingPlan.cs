@@ -7,6 +7,7 @@ internal sealed class TrainingPlan
     public const int ValidationThreads = 2;
 
     private readonly RowStore? _rows;
+    private readonly IReadOnlyList<int> _expectedWidths;
 
     public TrainingPlan(DiffQecOptions options, RowStore? rows, TrainedModel? start)
     {
@@ -30,7 +31,8 @@ internal sealed class TrainingPlan
         CheckStart();
 
         // Where a noise model or a starting model says what to expect, rows of another shape are a mistake, not a new experiment.
-        Experiments = new ExperimentCatalog(Network.Architecture, NoiseModels, modelWidths.Length > 0 ? modelWidths : DetectorCounts);
+        _expectedWidths = modelWidths.Length > 0 ? modelWidths : DetectorCounts;
+        Experiments = new ExperimentCatalog(Network.Architecture, NoiseModels, _expectedWidths);
         Threads = options.Threads ?? Math.Min(Environment.ProcessorCount, 8);
     }
 
@@ -42,16 +44,30 @@ internal sealed class TrainingPlan
 
     public IReadOnlyList<int> DetectorCounts { get; }
 
-    public DiffusionNetwork Network { get; }
+    public DiffusionNetwork Network { get; private set; }
 
-    public ExperimentCatalog Experiments { get; }
+    public ExperimentCatalog Experiments { get; private set; }
 
     public int Threads { get; }
+
+    public TimeSpan TimeLimit => Options.TimeLimit ?? DefaultTimeLimit;
+
+    public static TimeSpan DefaultTimeLimit { get; } = TimeSpan.FromMinutes(1);
+
+    /// <summary>Passes every noise model through the table from here on.</summary>
+    public void UsePriors(Dictionary<string, Prior> priors)
+    {
+        if (priors.Count > 0)
+        {
+            Network = new DiffusionNetwork(Network.Architecture with { Priors = priors });
+            Experiments = new ExperimentCatalog(Network.Architecture, NoiseModels, _expectedWidths);
+        }
+    }
 
     /// <summary>What a checkpoint must have been made with, by name.</summary>
     public Dictionary<string, string> Identity() => new()
     {
-        ["network"] = System.Text.Json.JsonSerializer.Serialize(Network.Architecture),
+        ["network"] = System.Text.Json.JsonSerializer.Serialize(Network.Architecture with { Priors = [] }),
         ["noise models"] = string.Join(' ', NoiseModels.Select(noise => noise.Fingerprint)),
         ["rows"] = string.Join(' ', (_rows?.Groups ?? []).Select(group => $"{group.Count}:{group.Hash}")),
         ["starting model"] = Start?.Fingerprint ?? "",
@@ -63,13 +79,16 @@ internal sealed class TrainingPlan
     public (IBatchSource? Samples, IBatchSource? Rows, IBatchSource? Validation) Sources(ulong seed)
     {
         IReadOnlyList<DetectorErrorModel> sampled = Options.NoiseModels.Count == 0 && _rows is null ? NoiseModels : Start is null || _rows is null ? Options.NoiseModels : [];
-        Func<Experiment, int> Size(bool validation) => experiment => BatchSize(experiment, validation ? ValidationThreads : Threads);
         SampledBatches? Sample(bool validation) => sampled.Count == 0 ? null
             : new([.. sampled.Select(noise => Experiments.Find(noise.DetectorCount, noise))], Size(validation), SplitMix.Derive(seed, validation ? 2UL : 1));
-        RowBatches? Split(bool validation) => _rows is null ? null : new(_rows, Experiments, Size(validation), Options.ValidationFraction, validation, seed);
-        IBatchSource? rows = Split(validation: false) is RowBatches training ? new RoughenedBatches(training, SplitMix.Derive(seed, 3)) : null;
-        return (Sample(validation: false), rows, Split(validation: true) is { BatchCount: > 0 } held ? held : Sample(validation: true));
+        IBatchSource? rows = Rows(seed, validation: false) is RowBatches training ? new RoughenedBatches(training, SplitMix.Derive(seed, 3)) : null;
+        return (Sample(validation: false), rows, Rows(seed, validation: true) is { BatchCount: > 0 } held ? held : Sample(validation: true));
     }
+
+    /// <summary>The training or the held-back rows, as they were given.</summary>
+    public RowBatches? Rows(ulong seed, bool validation) => _rows is null ? null : new(_rows, Experiments, Size(validation), Options.ValidationFraction, validation, seed);
+
+    private Func<Experiment, int> Size(bool validation) => experiment => BatchSize(experiment, validation ? ValidationThreads : Threads);
 
     /// <summary>One thread's shots in a step. Short histories get more, so that every step costs about the same.</summary>
     private int BatchSize(Experiment experiment, int threads)

@@ -10,7 +10,7 @@ internal sealed class TrainingSchedule(TrainingPlan plan, TrainingState state, b
     private const double WarmUp = 0.03;
     private const double MaxFineTuningShare = 0.5;
 
-    public double LimitSeconds { get; } = (plan.Options.TimeLimit ?? TimeSpan.FromMinutes(1)).TotalSeconds;
+    public double LimitSeconds { get; } = plan.TimeLimit.TotalSeconds;
 
     /// <summary>The share of the whole budget that is spent.</summary>
     public double Fraction

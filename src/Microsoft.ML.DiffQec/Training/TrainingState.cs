@@ -5,6 +5,9 @@ internal sealed record TrainingState
 {
     public int Seed { get; init; }
 
+    /// <summary>What <see cref="PriorRefit"/> gave before the first step.</summary>
+    public Dictionary<string, Prior> Priors { get; set; } = [];
+
     public int Step { get; set; }
 
     public long Shots { get; set; }

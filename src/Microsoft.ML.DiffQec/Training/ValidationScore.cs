@@ -9,6 +9,10 @@ internal sealed record ValidationScore(double Loss, double ErrorRate, float Scal
     // A Gaussian prior that holds the factor near one where mistakes are too few to fix it.
     private const double PriorPrecision = 25;
 
+    /// <summary>Log-odds of shape [shot, observable], signed by the labels.</summary>
+    public static float[] Margins(float[] logOdds, ShotBatch shots) =>
+        [.. logOdds.Select((value, bit) => Bits.Get(shots.Label(bit / shots.ObservableCount), bit % shots.ObservableCount) ? value : -value)];
+
     /// <param name="margins">Log-odds, signed so that a positive one is right: [shot, observable].</param>
     /// <param name="observables">The number of observables.</param>
     public static ValidationScore Measure(float[] margins, int observables)

@@ -42,9 +42,5 @@ internal sealed class Validator(
         return score;
     }
 
-    private static float[] Margins(TrainingWorker worker, TorchOps ops, TrainingBatch batch)
-    {
-        int observables = batch.Shots.ObservableCount;
-        return [.. worker.Predict(ops, batch).Select((logOdds, bit) => Bits.Get(batch.Shots.Label(bit / observables), bit % observables) ? logOdds : -logOdds)];
-    }
+    private static float[] Margins(TrainingWorker worker, TorchOps ops, TrainingBatch batch) => ValidationScore.Margins(worker.Predict(ops, batch), batch.Shots);
 }

@@ -1,0 +1,157 @@
+using System.Numerics.Tensors;
+
+namespace Microsoft.ML.DiffQec;
+
+/// <summary>
+/// Refits the noise models to the syndromes of the training rows, before the network sees either. It moves each kind of error's
+/// probability until belief propagation finds that kind as often in measured shots as in sampled ones. That is
+/// expectation-maximisation, with the sampled shots cancelling belief propagation's bias.
+/// </summary>
+internal sealed class PriorRefit
+{
+    private const int Iterations = 24;
+    private const int Sweeps = 3;
+    private const float Damping = 0.2f;
+    private const double Passes = 3;
+    private const int MaxErrors = 200_000;
+
+    // Sightings added to both counts, which hold a kind that is seldom seen near where it started.
+    private const double Sightings = 20;
+
+    private readonly TrainingPlan _plan;
+    private readonly WorkerCrew _crew;
+    private readonly Dictionary<Experiment, (DetectorErrorModel Merged, string[] Kinds)> _models;
+
+    private PriorRefit(TrainingPlan plan, WorkerCrew crew, IEnumerable<Experiment> experiments)
+    {
+        (_plan, _crew) = (plan, crew);
+        _models = experiments.ToDictionary(experiment => experiment, experiment =>
+        {
+            DetectorErrorModel merged = experiment.Noise!.Merged();
+            return (merged, PriorTable.Kinds(merged));
+        });
+    }
+
+    /// <summary>The new table if belief matching does better with it on the held-back rows, and otherwise the plan's own.</summary>
+    public static Dictionary<string, Prior> Run(TrainingPlan plan, ulong seed, CancellationToken cancellation)
+    {
+        Dictionary<string, Prior> before = plan.Network.Architecture.Priors;
+        if (plan.Rows(seed, validation: false) is not RowBatches rows || plan.Rows(seed, validation: true) is not { BatchCount: > 0 } held
+            || rows.Experiments.Any(experiment => experiment.Noise is null || experiment.Noise.ErrorCount > MaxErrors || experiment.Guide.Graph is null))
+        {
+            return before;
+        }
+
+        // About a twentieth of the budget. The clock is not read, so that the result does not depend on the machine.
+        TrainingBatch sample = rows.Get(0, 0);
+        double seconds = plan.Options.Steps * 0.03 ?? plan.TimeLimit.TotalSeconds;
+        double affordable = 4e6 * seconds * plan.Threads / ((double)sample.Shots.Count * (sample.Experiment.Guide.Model.ErrorCount + 100));
+        int batches = (int)Math.Min(affordable / Iterations, Math.Ceiling(Passes * rows.BatchCount / Iterations));
+        if (batches < 2)
+        {
+            return before;
+        }
+
+        using WorkerCrew crew = new(plan.Threads);
+        PriorRefit refit = new(plan, crew, rows.Experiments.Distinct());
+        Dictionary<string, Prior> table = refit.Start(before);
+        for (int iteration = 0; iteration < Iterations; iteration++)
+        {
+            if (cancellation.IsCancellationRequested)
+            {
+                return before;
+            }
+
+            // The plain step is slow, so it is doubled. The last steps shrink, which averages out their noise.
+            double stride = 2 * Math.Min(1, 2.2 * (1 - ((double)iteration / Iterations)));
+            refit.Improve(table, rows, (long)iteration * batches, batches, stride, SplitMix.Derive(seed, 4));
+        }
+
+        int checks = (int)Math.Min(held.BatchCount, 2L * Math.Max(batches, 8));
+        return refit.Loss(table, held, checks) < refit.Loss(before, held, checks) ? table : before;
+    }
+
+    private Dictionary<string, Prior> Start(Dictionary<string, Prior> before)
+    {
+        Dictionary<string, Prior> table = new(before);
+        foreach (IGrouping<string, double> kind in _models.Values.SelectMany(model => model.Kinds.Zip(model.Merged.Probabilities)).GroupBy(error => error.First, error => error.Second))
+        {
+            double given = kind.Average();
+            table[kind.Key] = new Prior(given, before.GetValueOrDefault(kind.Key)?.Fitted ?? given);
+        }
+
+        return table;
+    }
+
+    private void Improve(Dictionary<string, Prior> table, RowBatches rows, long firstBatch, int batches, double stride, ulong seed)
+    {
+        Dictionary<Experiment, Lazy<(BeliefGraph Graph, NoiseSampler Sampler)>> current =
+            WithTable(table, model => (BeliefGraph.OfErrors(model), new NoiseSampler(model)));
+        Dictionary<Experiment, (float[] Measured, float[] Sampled)>[] sums = [.. Enumerable.Range(0, _crew.Size).Select(_ => _models.ToDictionary(
+            model => model.Key, model => (new float[model.Value.Kinds.Length], new float[model.Value.Kinds.Length])))];
+        _crew.Run(worker =>
+        {
+            float[] beliefs = new float[BeliefPropagation.Lanes * _models.Values.Max(model => model.Kinds.Length)];
+            for (long index = firstBatch + worker; index < firstBatch + batches; index += _crew.Size)
+            {
+                (Experiment experiment, ShotBatch shots, _) = rows.Get(index, 0);
+                (BeliefGraph graph, NoiseSampler sampler) = current[experiment].Value;
+                AddPosteriors(graph, shots, beliefs, sums[worker][experiment].Measured);
+                sampler.Sample(SplitMix.Derive(seed, (ulong)index), shots.Count, shots.Syndromes, shots.Labels);
+                AddPosteriors(graph, shots, beliefs, sums[worker][experiment].Sampled);
+            }
+        });
+
+        Dictionary<string, (double Measured, double Sampled)> counts = [];
+        foreach ((Experiment experiment, (float[] measured, float[] sampled)) in sums.SelectMany(own => own))
+        {
+            foreach ((int error, string kind) in _models[experiment].Kinds.Index())
+            {
+                (double Measured, double Sampled) count = counts.GetValueOrDefault(kind, (Sightings, Sightings));
+                counts[kind] = (count.Measured + measured[error], count.Sampled + sampled[error]);
+            }
+        }
+
+        foreach ((string kind, (double measured, double sampled)) in counts)
+        {
+            table[kind] = table[kind] with { Fitted = Math.Min(0.5, table[kind].Fitted * Math.Pow(measured / sampled, stride)) };
+        }
+    }
+
+    private static void AddPosteriors(BeliefGraph graph, ShotBatch shots, float[] beliefs, float[] sums)
+    {
+        BeliefPropagation propagation = new(graph);
+        for (int first = 0; first < shots.Count; first += BeliefPropagation.Lanes)
+        {
+            int count = Math.Min(BeliefPropagation.Lanes, shots.Count - first);
+            propagation.Run(shots.Syndromes.AsSpan(first * shots.SyndromeBytes), count, Sweeps, Damping, beliefs, sums.Length);
+            for (int shot = 0; shot < count && sums.Length > 0; shot++)
+            {
+                Span<float> posteriors = beliefs.AsSpan(shot * sums.Length, sums.Length);
+                TensorPrimitives.Sigmoid(posteriors, posteriors);
+                TensorPrimitives.Add(sums, posteriors, sums);
+            }
+        }
+    }
+
+    private double Loss(Dictionary<string, Prior> table, RowBatches held, int batches)
+    {
+        Dictionary<Experiment, Lazy<BeliefMatchingDecoderFactory>> decoders = WithTable(table, model => new BeliefMatchingDecoderFactory(model, withGaps: true));
+        float[][] margins = new float[batches][];
+        _crew.Run(worker =>
+        {
+            for (int index = worker; index < batches; index += _crew.Size)
+            {
+                (Experiment experiment, ShotBatch shots, _) = held.Get(index, 0);
+                DecodedBatch results = new(shots.ObservableCount, shots.Count);
+                using IShotDecoder decoder = decoders[experiment].Value.CreateDecoder();
+                decoder.Decode(shots.Syndromes, shots.Count, results);
+                margins[index] = ValidationScore.Margins(results.AllLogOdds, shots);
+            }
+        });
+        return ValidationScore.Measure([.. margins.SelectMany(batch => batch)], _plan.Network.Architecture.ObservableCount).Loss;
+    }
+
+    private Dictionary<Experiment, Lazy<T>> WithTable<T>(Dictionary<string, Prior> table, Func<DetectorErrorModel, T> prepare) =>
+        _models.ToDictionary(model => model.Key, model => new Lazy<T>(() => prepare(PriorTable.Apply(table, model.Value.Merged, model.Value.Kinds))));
+}
