@@ -1,3 +1,4 @@
+using Microsoft.ML.DiffQec;
 using System.CommandLine;
 
 namespace DiffQec.Cli;
@@ -60,7 +61,7 @@ internal sealed class SycamoreVerb : Verb
         var budget = new SycamoreBudget(
             call.Has(_steps) ? null : call.Get(_timeLimit) ?? DefaultSeconds,
             call.Get(_steps),
-            call.Get(_threads) ?? Math.Min(Environment.ProcessorCount, 8),
+            call.Get(_threads) ?? TrainingPlan.DefaultThreads,
             call.Get(_seed) ?? 0);
         List<(SycamorePiece Piece, SycamoreExperiment[] Experiments)> work = _filters.Choose(call, SycamoreArchive.Find(folder), budget);
         foreach ((SycamorePiece piece, SycamoreExperiment[] experiments) in work)

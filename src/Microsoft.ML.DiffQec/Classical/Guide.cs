@@ -21,7 +21,7 @@ internal sealed class Guide
         ErrorVariables = Graph?.ErrorEdges
             ?? new IndexLists([.. Enumerable.Range(0, Model.ErrorCount + 1)], [.. Enumerable.Range(0, Model.ErrorCount)]);
         PriorLogOdds = [.. (Graph?.EdgeProbabilities ?? Model.Probabilities).Select(p => (float)Math.Clamp(Math.Log(p / (1 - p)), -30, 30))];
-        _beliefGraph = new(() => new BeliefGraph(Model, ErrorVariables, VariableCount, exclusive: Graph is not null && Tune.I("EX", 1) == 1));
+        _beliefGraph = new(() => new BeliefGraph(Model, ErrorVariables, VariableCount, exclusive: Graph is not null));
     }
 
     /// <summary>The noise model with equal mechanisms merged. Errors are numbered as they are here.</summary>

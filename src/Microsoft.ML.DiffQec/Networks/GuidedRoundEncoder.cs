@@ -18,7 +18,7 @@ internal sealed class GuidedRoundEncoder : ISyndromeEncoder
         _shared = parameters.Head([shape.SolvedSlots, 1, 1, shape.Width], 0.02f);
 
         // Heads must start apart, or they would all learn the same.
-        _heads = parameters.Head([shape.Heads * shape.SolvedSlots, 1, 1, shape.Width], shape.Heads > 1 ? Tune.F("HI", 0.3f) : 0.02f);
+        _heads = parameters.Head([shape.Heads * shape.SolvedSlots, 1, 1, shape.Width], shape.Heads > 1 ? 0.3f : 0.02f);
         _gains = parameters.Add([shape.Heads, shape.SolvedSlots]);
         _sensor = new NoiseSensor(parameters, shape);
         _feature = parameters.Head([shape.DenoiserWidth, shape.Width], 0.5f);

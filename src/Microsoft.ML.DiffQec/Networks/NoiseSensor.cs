@@ -32,7 +32,7 @@ internal sealed class NoiseSensor
         _window = window with { Mask = [.. Enumerable.Range(0, window.Weight.Length).Select(index => IsSeen(index) ? Pace : 0)] };
         _shifts = parameters.Head([shape.SolvedSlots, 1, 1, Channels], 0);
         Layer nearby = parameters.Head([shape.SolvedSlots, NearTaps, 1, columns], 0);
-        float[] mask = [.. Enumerable.Repeat(Tune.F("NM", Pace), nearby.Weight.Length)];
+        float[] mask = [.. Enumerable.Repeat(Pace, nearby.Weight.Length)];
         Array.ForEach(shape.LinkedEvents, index => mask[index] = 0);
         _nearby = nearby with { Mask = mask };
         _trust = parameters.Add([1]);
@@ -48,5 +48,5 @@ internal sealed class NoiseSensor
 
     /// <summary>The shifts as the solver gets them.</summary>
     public T Correction<T>(ITensorOps<T> ops, T shifts) =>
-        ops.Multiply(ops.Detach(shifts), ops.Scale(ops.Shift(ops.Scale(ops.Add(ops.Value(_trust), ops.Value(_trustEach)), Pace), 1), Tune.F("CG", 1)));
+        ops.Multiply(ops.Detach(shifts), ops.Shift(ops.Scale(ops.Add(ops.Value(_trust), ops.Value(_trustEach)), Pace), 1));
 }

@@ -59,7 +59,7 @@ internal sealed class BoundEncoder : IDisposable
     /// <summary>How many shots go through the stages together: on a CPU what keeps the trunk in cache, and on a GPU what keeps it busy.</summary>
     public static int TileSize(ModelRuntime runtime, Experiment experiment)
     {
-        int rows = runtime.Encoder.OnGpu ? 1 << 17 : runtime.Model.Architecture.IsGuided ? Tune.I("TILEG", 1024) : Tune.I("TILE", 2560);
+        int rows = runtime.Encoder.OnGpu ? 1 << 17 : runtime.Model.Architecture.IsGuided ? 1024 : 2560;
         return Math.Clamp(rows / experiment.TrunkRows / Alignment, 1, runtime.Encoder.OnGpu ? 1024 : 32) * Alignment;
     }
 

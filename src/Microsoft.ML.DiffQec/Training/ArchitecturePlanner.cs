@@ -29,7 +29,7 @@ internal static class ArchitecturePlanner
 
         shape = encoder switch
         {
-            DiffQecEncoder.Recurrent => WithMap(shape) with { Width = 32, Depth = 1, DenoiserWidth = Tune.I("DW", 96) },
+            DiffQecEncoder.Recurrent => WithMap(shape) with { Width = 32, Depth = 1, DenoiserWidth = 96 },
             DiffQecEncoder.Convolutional => WithSlots(shape, noiseModels, widths) with { Width = shape.SiteCount <= 12 ? 32 : 96, Depth = 5 },
             _ => Guided(shape, noiseModels, widths),
         };
@@ -45,27 +45,27 @@ internal static class ArchitecturePlanner
     private static Architecture Guided(Architecture shape, IReadOnlyList<DetectorErrorModel> noiseModels, IReadOnlyList<int> widths)
     {
         bool matches = noiseModels.All(noise => new Guide(noise, allowMatching: true).Graph is not null);
-        if (matches && shape.ObservableCount == 1 && shape.SiteCount <= Tune.I("DENSE", MaxDenseSites) && WithSlots(shape, noiseModels, widths) is { SolvedSlots: > 0 } dense)
+        if (matches && shape.ObservableCount == 1 && shape.SiteCount <= MaxDenseSites && WithSlots(shape, noiseModels, widths) is { SolvedSlots: > 0 } dense)
         {
-            dense = dense with { Matches = true, Width = 64, Depth = 4, Heads = 8, Sweeps = Tune.I("SW", 4), Damping = Tune.F("DAMP", 0.1f) };
+            dense = dense with { Matches = true, Width = shape.SiteCount <= 12 ? 48 : 64, Depth = 4, Heads = 8, Sweeps = 4, Damping = 0.1f };
             ExperimentCatalog catalog = new(dense, noiseModels, widths);
             return dense with { LinkedEvents = [.. noiseModels.SelectMany(noise => LinkedEvents(dense, catalog.Find(noise.DetectorCount, noise))).Distinct().Order()] };
         }
 
         // The graph trunk's cost grows with the variables, so large models get a smaller one.
         int variables = new Guide(noiseModels.MaxBy(noise => noise.ErrorCount)!, matches).VariableCount;
-        bool small = matches && variables <= 2000;
+        (int width, int depth, int heads) = !matches ? (4, 1, 1) : variables <= 2000 ? (16, 2, 8) : variables <= 10_000 ? (16, 1, 4) : (8, 1, 2);
         return shape with
         {
             SharesSpace = true,
             Sites = [],
             Period = 0,
             Matches = matches,
-            Width = small ? 32 : matches ? 16 : 8,
-            Depth = small ? 3 : matches ? 2 : 1,
-            Heads = small ? 4 : 1,
-            Sweeps = matches ? Tune.I("SW", small ? 12 : 6) : CandidateSearch.BeliefSweeps,
-            Damping = matches ? Tune.F("DAMP", 0.3f) : CandidateSearch.BeliefDamping,
+            Width = width,
+            Depth = depth,
+            Heads = heads,
+            Sweeps = !matches ? CandidateSearch.BeliefSweeps : variables <= 2000 ? 12 : 5,
+            Damping = !matches ? CandidateSearch.BeliefDamping : variables <= 2000 ? 0.5f : 0.2f,
         };
     }
 

@@ -7,7 +7,7 @@ namespace Microsoft.ML.DiffQec;
 internal sealed class RoughenedBatches(IBatchSource rows, ulong seed) : IBatchSource
 {
     // The extra noise at the start, as a share of the noise model's.
-    private static readonly double Strength = Tune.F("RO", 0.25f);
+    private const double Strength = 0.25;
 
     private readonly System.Collections.Concurrent.ConcurrentDictionary<Experiment, NoiseSampler> _samplers = [];
 
@@ -24,7 +24,7 @@ internal sealed class RoughenedBatches(IBatchSource rows, ulong seed) : IBatchSo
         NoiseSampler sampler = _samplers.GetOrAdd(batch.Experiment, experiment =>
             new NoiseSampler(experiment.Guide.Model.WithProbabilities([.. experiment.Guide.Model.Probabilities.Select(probability => probability * Strength)])));
         ShotBatch shots = batch.Shots;
-        int count = (int)(shots.Count * Math.Clamp(Tune.F("RF", 3) * (0.9 - progress), 0, 1));
+        int count = (int)(shots.Count * Math.Clamp(3 * (0.9 - progress), 0, 1));
         ShotBatch extra = new(shots.DetectorCount, shots.ObservableCount, count);
         sampler.Sample(SplitMix.Derive(seed, (ulong)index), count, extra.Syndromes, extra.Labels);
         Overlay(shots.Syndromes, extra.Syndromes);

@@ -27,7 +27,7 @@ internal sealed class SampledBatches(IEnumerable<Experiment> experiments, Func<E
     private int Pick(long index, double progress)
     {
         int open = Math.Clamp((int)Math.Ceiling(_models.Length * (0.25 + (0.75 * progress / CurriculumEnd))), 1, _models.Length);
-        double Share(int model) => _models[model].Experiment.Graph is null ? Math.Min(1, Math.Pow(CheapRounds / _models[model].Experiment.TrunkRows, Tune.F("RP", 2))) : 1;
+        double Share(int model) => _models[model].Experiment.Graph is null ? Math.Min(1, Math.Pow(CheapRounds / _models[model].Experiment.TrunkRows, 2)) : 1;
 
         // Multiples of the golden ratio visit each share evenly, without the clumps of random draws.
         double position = index * 0.6180339887498949 % 1 * Enumerable.Range(0, open).Sum(Share);

@@ -33,7 +33,7 @@ internal sealed class TrainingPlan
         // Where a noise model or a starting model says what to expect, rows of another shape are a mistake, not a new experiment.
         _expectedWidths = modelWidths.Length > 0 ? modelWidths : DetectorCounts;
         Experiments = new ExperimentCatalog(Network.Architecture, NoiseModels, _expectedWidths);
-        Threads = options.Threads ?? Math.Min(Environment.ProcessorCount, 8);
+        Threads = options.Threads ?? DefaultThreads;
     }
 
     public DiffQecOptions Options { get; }
@@ -51,6 +51,8 @@ internal sealed class TrainingPlan
     public int Threads { get; }
 
     public TimeSpan TimeLimit => Options.TimeLimit ?? DefaultTimeLimit;
+
+    public static int DefaultThreads => Math.Min(Environment.ProcessorCount, 8);
 
     public static TimeSpan DefaultTimeLimit { get; } = TimeSpan.FromMinutes(1);
 
@@ -88,12 +90,13 @@ internal sealed class TrainingPlan
     /// <summary>The training or the held-back rows, as they were given.</summary>
     public RowBatches? Rows(ulong seed, bool validation) => _rows is null ? null : new(_rows, Experiments, Size(validation), Options.ValidationFraction, validation, seed);
 
-    private Func<Experiment, int> Size(bool validation) => experiment => BatchSize(experiment, validation ? ValidationThreads : Threads);
+    private Func<Experiment, int> Size(bool validation) => experiment =>
+        validation ? BatchSize(experiment, ValidationThreads, longFit: false) : BatchSize(experiment, Threads, Options.Steps >= 5000 || TimeLimit.TotalSeconds > 150);
 
     /// <summary>One thread's shots in a step. Short histories get more, so that every step costs about the same.</summary>
-    private int BatchSize(Experiment experiment, int threads)
+    private int BatchSize(Experiment experiment, int threads, bool longFit)
     {
-        int rows = Network.Architecture.SharesSpace ? Tune.I("GB", 40_000) : Tune.I("B", 2048);
+        int rows = Network.Architecture.SharesSpace ? 20_000 : longFit ? 3584 : 2048;
         int shots = Math.Min(rows / experiment.TrunkRows, 512) / threads;
         return shots >= 16 ? shots / 16 * 16 : Network.Architecture.SharesSpace ? Math.Max(shots, 2) : 16;
     }

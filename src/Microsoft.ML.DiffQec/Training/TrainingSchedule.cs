@@ -7,8 +7,12 @@ namespace Microsoft.ML.DiffQec;
 /// <param name="rowBatches">The batches in one pass over the rows.</param>
 internal sealed class TrainingSchedule(TrainingPlan plan, TrainingState state, bool samples, long rowBatches)
 {
+    private const double DefaultRate = 6e-3;
     private const double WarmUp = 0.03;
-    private const double MaxFineTuningShare = 0.5;
+    private const double MaxFineTuningShare = 0.4;
+
+    // The share of the rate, and the passes over the rows. Guided is larger and starts nearer the goal, so it overfits sooner.
+    private readonly (double Rate, double Passes) _fineTuning = plan.Network.Architecture.IsGuided ? (0.06, 4) : (0.12, 8);
 
     public double LimitSeconds { get; } = plan.TimeLimit.TotalSeconds;
 
@@ -38,35 +42,35 @@ internal sealed class TrainingSchedule(TrainingPlan plan, TrainingState state, b
             }
 
             // The rows get the share that their passes need at the pace so far.
-            double rowShare = rowBatches == 0 ? 0 : Math.Min(Tune.F("FS", (float)MaxFineTuningShare), 1.15 * RowSteps * Fraction / Math.Max(state.Step, 1));
+            double rowShare = rowBatches == 0 ? 0 : Math.Min(MaxFineTuningShare, 1.15 * RowSteps * Fraction / Math.Max(state.Step, 1));
             return Fraction / (1 - rowShare);
         }
     }
 
     /// <summary>How often the current phase validates. Sampled shots never repeat, so only rows can be overfitted.</summary>
-    public int Validations => !state.OnRows ? 1 : FineTunes ? Tune.I("VN", 3) : 8;
+    public int Validations => !state.OnRows ? 1 : FineTunes ? 3 : 8;
 
     /// <summary>A short warm-up, then linear decay to zero.</summary>
     public double LearningRate
     {
         get
         {
-            double peak = (plan.Options.LearningRate ?? Tune.F("LR", 6e-3f)) * (FineTunes ? Tune.F("FLR", 0.15f) : 1);
+            double peak = (plan.Options.LearningRate ?? DefaultRate) * (FineTunes ? _fineTuning.Rate : 1);
             double warmth = Math.Max(Progress / WarmUp, (state.Step - state.PhaseStep + 1) / 100.0);
             return peak * Math.Min(1, warmth) * Math.Max(0, 1 - Progress);
         }
     }
 
-    public double WeightDecay => FineTunes ? Tune.F("FWD", 0) : Tune.F("WD", 0.02f);
+    public double WeightDecay => FineTunes ? 0 : 0.02f;
 
     /// <summary>The weight of the newest step in the average of the weights, which so spans the last part of the phase.</summary>
-    public double Averaging => 1 / (1 + ((FineTunes ? Tune.F("FAV", 0.2f) : 0.03) * (state.Step - state.PhaseStep)));
+    public double Averaging => 1 / (1 + ((FineTunes ? 0.2f : 0.03) * (state.Step - state.PhaseStep)));
 
     /// <summary>Whether the network comes to the rows already trained.</summary>
     private bool FineTunes => state.OnRows && (samples || plan.Start is not null);
 
     /// <summary>The most steps on rows. More passes would only learn them by heart.</summary>
     private double RowSteps => samples || plan.Start is not null
-        ? Math.Max(1, Tune.F("EP", 3) * rowBatches / plan.Threads)
+        ? Math.Max(1, _fineTuning.Passes * rowBatches / plan.Threads)
         : plan.Options.Steps ?? Math.Max(2000, 40.0 * rowBatches / plan.Threads);
 }

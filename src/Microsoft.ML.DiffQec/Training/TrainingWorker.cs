@@ -6,6 +6,9 @@ namespace Microsoft.ML.DiffQec;
 /// <summary>One thread's forward and backward passes.</summary>
 internal sealed class TrainingWorker(DiffusionNetwork network)
 {
+    // For each variable, against 1 for a shot's label.
+    private const float ErrorLossWeight = 0.05f;
+
     private readonly Architecture _shape = network.Architecture;
     private readonly SolverLayer _solver = new(network.Architecture);
 
@@ -48,7 +51,7 @@ internal sealed class TrainingWorker(DiffusionNetwork network)
             Tensor fired = TorchOps.Blank(errors.shape);
             batch.Experiment.WriteErrors(batch.Fired, shots, TorchOps.Floats(fired));
             Tensor errorLoss = nn.functional.binary_cross_entropy_with_logits(errors, fired.to(ops.Device), reduction: nn.Reduction.Sum);
-            loss = ops.Add(loss, ops.Scale(errorLoss, Tune.F("EW", 0.05f)));
+            loss = ops.Add(loss, ops.Scale(errorLoss, ErrorLossWeight));
         }
         else if (encoded.PriorShifts is Tensor shifts)
         {

@@ -23,7 +23,7 @@ internal sealed class ModelSearch(DiffQecExperimentOptions options, int seed, in
 
     private readonly long _began = Stopwatch.GetTimestamp();
     private readonly List<Entry> _entries = [];
-    private readonly int _threads = options.Threads ?? Math.Min(Environment.ProcessorCount, 8);
+    private readonly int _threads = options.Threads ?? TrainingPlan.DefaultThreads;
     private (double Microseconds, TrialSettings? Settings) _fastest = (double.PositiveInfinity, null);
     private TimeSpan _longestJudging;
 

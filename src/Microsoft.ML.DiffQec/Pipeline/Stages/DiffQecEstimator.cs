@@ -11,7 +11,6 @@ namespace Microsoft.ML.DiffQec;
 public sealed class DiffQecEstimator : IEstimator<DiffQecTransformer>
 {
     private const double ShareOfTimeForReading = 0.25;
-    private static readonly TimeSpan DefaultTimeLimit = TimeSpan.FromMinutes(1);
 
     private readonly IHostEnvironment _environment;
     private readonly DiffQecOptions _options;
@@ -82,7 +81,7 @@ public sealed class DiffQecEstimator : IEstimator<DiffQecTransformer>
         using var rows = new TrainingRows(inputs, _options, KnownObservableCount);
         TorchLoader.EnsureLoaded();
 
-        TimeSpan? limit = _options.TimeLimit ?? (_options.Steps is null ? DefaultTimeLimit : null);
+        TimeSpan? limit = _options.TimeLimit ?? (_options.Steps is null ? TrainingPlan.DefaultTimeLimit : null);
         if (!rows.Read(limit * ShareOfTimeForReading, cancellationToken))
         {
             Warn($"Reading rows took its share of the time limit, so training uses only the first {rows.Store?.Count} of them.");
