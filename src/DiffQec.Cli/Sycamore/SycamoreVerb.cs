@@ -1,5 +1,5 @@
-using Microsoft.ML.DiffQec;
 using System.CommandLine;
+using Microsoft.ML.DiffQec;
 
 namespace DiffQec.Cli;
 

@@ -82,7 +82,7 @@ internal sealed record Architecture
         Encoder is DiffQecEncoder.Recurrent or DiffQecEncoder.Convolutional or DiffQecEncoder.Guided
         && ObservableCount is >= 1 and <= 65536
         && Width is >= 1 and <= 1024
-        && Depth is >= 1 and <= 32
+        && Depth is >= 0 and <= 32
         && DenoiserWidth is >= 1 and <= 1024
         && Period is >= 0 and <= 1 << 20
         && (SharesSpace ? IsGuided : SiteCount > 0)

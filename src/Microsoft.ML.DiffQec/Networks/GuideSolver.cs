@@ -8,12 +8,19 @@ internal sealed class GuideSolver
     // Past this the result is certain, and a class that no error can reach would give an unbounded gap.
     private const float MaxGap = 30;
 
+    // Once two or more heads give this mean gap, the others would not change the decision, and are skipped.
+    private const float SureGap = 14;
+
+    // Keeps the logarithm of a class's probability finite.
+    private const double Negligible = 1e-40;
+
     private readonly Architecture _shape;
     private readonly Guide _guide;
     private readonly Placement _placement;
     private readonly GapMatcher? _matcher;
     private readonly CandidateSearch? _search;
     private readonly CandidateList _candidates = new();
+    private readonly CandidatePosterior _classes = new();
     private readonly float[] _logOdds;
     private readonly float[] _weights;
     private readonly float[] _gaps;
@@ -50,18 +57,27 @@ internal sealed class GuideSolver
 
         _gaps.AsSpan().Clear();
         evidence.SetIndependent(_gaps);
-        for (int head = 0; head < heads; head++)
+        Span<float> sums = evidence.Terms;
+        int firstEntry = tape?.Count ?? 0;
+        int used = 0;
+        for (; used < heads && (used < 2 || MathF.Abs(TensorPrimitives.MinMagnitude<float>(sums)) < SureGap * used); used++)
         {
-            _matcher.Solve(shot.Syndrome, Weigh(shot, head), _gaps);
+            _matcher.Solve(shot.Syndrome, Weigh(shot, used), _gaps);
             for (int observable = 0; observable < _gaps.Length; observable++)
             {
-                evidence.Terms[observable] += Math.Clamp(_gaps[observable], -MaxGap, MaxGap) / heads;
+                sums[observable] += Math.Clamp(_gaps[observable], -MaxGap, MaxGap);
                 if (tape is not null && Math.Abs(_gaps[observable]) < MaxGap)
                 {
-                    Record(tape, shot, head, observable, _matcher.OnlyFlipped(observable), 1f / heads);
-                    Record(tape, shot, head, observable, _matcher.OnlyUnflipped(observable), -1f / heads);
+                    Record(tape, shot, used, observable, _matcher.OnlyFlipped(observable), 1);
+                    Record(tape, shot, used, observable, _matcher.OnlyUnflipped(observable), -1);
                 }
             }
+        }
+
+        TensorPrimitives.Divide(sums, used, sums);
+        foreach (ref TermSlope entry in System.Runtime.InteropServices.CollectionsMarshal.AsSpan(tape)[firstEntry..])
+        {
+            entry = entry with { Factor = entry.Factor / used, Slope = entry.Slope / used };
         }
     }
 
@@ -84,14 +100,18 @@ internal sealed class GuideSolver
     private void Search(in GuidedShot shot, ShotEvidence evidence, List<TermSlope>? tape)
     {
         _search!.Solve(shot.Syndrome, Weigh(shot, 0), shot.Beliefs, _candidates);
+        _classes.Read(_candidates);
         evidence.Clear();
-        for (int candidate = 0; candidate < _candidates.Count; candidate++)
+        for (int logicalClass = 0; logicalClass < _classes.ClassCount; logicalClass++)
         {
-            evidence.AddCandidate(-_candidates.Weight(candidate), _candidates.Flips(candidate));
-            if (tape is not null)
-            {
-                Record(tape, shot, 0, candidate, _candidates.Errors(candidate), 1);
-            }
+            evidence.AddCandidate((float)Math.Log(_classes.ClassProbability(logicalClass) + Negligible), _classes.Flips(logicalClass));
+        }
+
+        for (int candidate = 0; candidate < _candidates.Count && tape is not null; candidate++)
+        {
+            int logicalClass = _classes.ClassOf(candidate);
+            float share = (float)(_classes.CandidateProbability(candidate) / (_classes.ClassProbability(logicalClass) + Negligible));
+            Record(tape, shot, 0, logicalClass, _candidates.Errors(candidate), share);
         }
     }
 

@@ -61,6 +61,6 @@ internal sealed class ModelRuntime : IDisposable
 
         public int BatchSize => BoundEncoder.TileSize(runtime, experiment) * (runtime.Model.Architecture.IsGuided ? 2 : 8);
 
-        public IShotDecoder CreateDecoder() => new DiffusionDecoder(runtime, experiment);
+        public IShotDecoder CreateDecoder() => new QuietShotCache(new DiffusionDecoder(runtime, experiment), this);
     }
 }

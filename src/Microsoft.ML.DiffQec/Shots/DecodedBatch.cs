@@ -27,6 +27,13 @@ internal sealed class DecodedBatch(int observableCount, int capacity)
 
     public static float Probability(float logOdds) => 1 / (1 + MathF.Exp(-logOdds));
 
+    public void CopyShot(int shot, DecodedBatch target, int targetShot)
+    {
+        Flips(shot).CopyTo(target.Flips(targetShot));
+        LogOdds(shot).CopyTo(target.LogOdds(targetShot));
+        target.Confidence[targetShot] = Confidence[shot];
+    }
+
     /// <summary>Sets a shot's flips and confidence from its log-odds, taking the observables to be independent.</summary>
     public void DecideEachObservable(int shot)
     {

@@ -52,9 +52,10 @@ internal static class ArchitecturePlanner
             return dense with { LinkedEvents = [.. noiseModels.SelectMany(noise => LinkedEvents(dense, catalog.Find(noise.DetectorCount, noise))).Distinct().Order()] };
         }
 
-        // The graph trunk's cost grows with the variables, so large models get a smaller one.
+        // The graph trunk's cost grows with the variables, so large models get a smaller one. The search already weighs
+        // whole solutions exactly, so by default its network only rescales them and passes no messages.
         int variables = new Guide(noiseModels.MaxBy(noise => noise.ErrorCount)!, matches).VariableCount;
-        (int width, int depth, int heads) = !matches ? (4, 1, 1) : variables <= 2000 ? (16, 2, 8) : variables <= 10_000 ? (16, 1, 4) : (8, 1, 2);
+        (int width, int depth, int heads) = !matches ? (4, 0, 1) : variables <= 2000 ? (16, 2, 8) : variables <= 10_000 ? (16, 1, 4) : (8, 1, 2);
         return shape with
         {
             SharesSpace = true,

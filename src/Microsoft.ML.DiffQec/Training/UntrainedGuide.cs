@@ -18,7 +18,7 @@ internal static class UntrainedGuide
     private static TrainedModel Silenced(Architecture shape, IReadOnlyList<DetectorErrorModel> noiseModels, IReadOnlyList<int> detectorCounts)
     {
         // Silent heads discard whatever the trunk computes, so a small one saves time and changes nothing.
-        DiffusionNetwork network = new(shape with { Heads = 1, Width = 8, Depth = 1, Priors = [] });
+        DiffusionNetwork network = new(shape with { Heads = 1, Width = 4, Depth = 0, Priors = [] });
         float[] weights = network.Parameters.Initialize(0, silentHeads: true);
         return new TrainedModel(network, weights, noiseModels, detectorCounts, NoTraining);
     }
