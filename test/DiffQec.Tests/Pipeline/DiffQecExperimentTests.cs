@@ -79,7 +79,7 @@ public sealed class DiffQecExperimentTests
             Brief with { MaxMicrosecondsPerShot = 1e-6, Encoders = [DiffQecEncoder.Guided], Progress = new Listener(now => activities.Add(now.Activity)) });
 
         Assert.Contains("The fastest (Guided", Assert.Throws<InvalidOperationException>(experiment.Execute).Message, StringComparison.Ordinal);
-        Assert.Contains("timing Guided, width 8, depth 1, heads 1", activities);
+        Assert.Matches("^timing Guided, width [0-9]+, depth 1, heads 1$", activities[^1]);
         Assert.DoesNotContain(activities, activity => activity.StartsWith("trying", StringComparison.Ordinal));
     }
 

@@ -50,7 +50,9 @@ public sealed class RowIndependenceTests
         ShotBatch shots = Sample(model.NoiseModels[0], 600);
         var results = new DecodedBatch(observables, shots.Count);
         using var runtime = new ModelRuntime(model, new DiffQecDecodeOptions { ReverseSteps = observables == 1 ? null : 2 }, default);
-        using IShotDecoder decoder = runtime.Bind(shots.DetectorCount, null).CreateDecoder();
+
+        // Without the cache in front, which would answer most of these shots the second time.
+        using var decoder = new DiffusionDecoder(runtime, model.Experiments.Find(shots.DetectorCount, null));
         decoder.Decode(shots.Syndromes, shots.Count, results);
 
         long before = GC.GetAllocatedBytesForCurrentThread();
