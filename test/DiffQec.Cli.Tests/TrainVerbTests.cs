@@ -11,6 +11,18 @@ public sealed class TrainVerbTests(TrainedModelFixture trained) : IDisposable
 
     public void Dispose() => _experiment.Dispose();
 
+    [Theory]
+    [InlineData("error(0) D0 L0", "can happen")]
+    [InlineData("error(0.1) D0 D1 D2 L0", "--decompose_errors")]
+    public void ANoiseModelThatIsProbablyAMistakeGetsANote(string noise, string note)
+    {
+        using var scratch = new ScratchFolder();
+        ToolRun run = ToolRun.Of("train", "--dem", scratch.Write("noise.dem", noise), "--steps", "1", "--threads", "1", "--out", scratch.Path("model.zip"));
+
+        run.AssertDone();
+        Assert.Contains(note, run.Error, StringComparison.Ordinal);
+    }
+
     [Fact]
     public void ProgressAndTheSummaryGoToStandardError()
     {

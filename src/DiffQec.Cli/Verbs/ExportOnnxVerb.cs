@@ -7,7 +7,6 @@ internal sealed class ExportOnnxVerb : Verb
 {
     private readonly ModelOption _model = new("A model with the recurrent or convolutional encoder.") { Required = true };
     private readonly ExperimentOptions _experiment;
-    private readonly NumberOption<int> _reverseSteps = CommonOptions.ReverseSteps();
     private readonly OutputFileOption _out = new("--out", "Where to write the graph.") { Required = true };
 
     public ExportOnnxVerb()
@@ -15,7 +14,7 @@ internal sealed class ExportOnnxVerb : Verb
     {
         Add(_model);
         _experiment = new ExperimentOptions(this, "The detector error model of the experiment to decode. A model of one experiment does not need it.");
-        DeclareAll(_reverseSteps, _out);
+        DeclareAll(_out);
     }
 
     public override void Run(VerbCall call)
@@ -29,8 +28,7 @@ internal sealed class ExportOnnxVerb : Verb
         }
 
         (int detectorCount, DetectorErrorModel? noise) = _experiment.For(call, model);
-        DiffQecDecodeOptions decoding = model.Decoding with { ReverseSteps = call.Get(_reverseSteps) ?? model.Decoding.ReverseSteps };
-        using var runtime = new ModelRuntime(model.Model, decoding, default);
+        using var runtime = new ModelRuntime(model.Model, model.Decoding, default);
         output.Write(runtime.ExportOnnx(detectorCount, noise));
     }
 }

@@ -62,6 +62,7 @@ internal sealed class TrainVerb : Verb
             throw new UsageException("There is nothing to learn from. Give a noise model with --dem or --circuit, or shots with --in and --obs_in.");
         }
 
+        WarnOfSurprises(call, options);
         TrainedModel trained = Fit(call, options, rows, start?.Model);
         var context = new MLContext();
         using var model = new DiffQecTransformer(context, trained, options.Decoding);
@@ -71,6 +72,25 @@ internal sealed class TrainVerb : Verb
         if (trained.Summary.Steps == 0 && !call.Interruption.IsCancellationRequested)
         {
             call.Log("The time ran out before the first step, so this run taught the model nothing. Give a longer --time_limit.");
+        }
+        else if (trained.Summary.KeptStep == 0 && trained.Summary.Steps > 0)
+        {
+            call.Log($"Training did not improve on validation shots, so the model is {(start is null ? "untrained" : "no better than --model")}. A longer run may help.");
+        }
+    }
+
+    private static void WarnOfSurprises(VerbCall call, DiffQecOptions options)
+    {
+        if (options.NoiseModels.FirstOrDefault(noise => !noise.Probabilities.Any(probability => probability > 0)) is { } silent)
+        {
+            call.Log($"No error in {silent.Name} can happen, so its samples teach nothing. A circuit from gen has noise only if its noise flags are given.");
+        }
+
+        if (options.Encoder is DiffQecEncoder.Auto or DiffQecEncoder.Guided
+            && options.NoiseModels.FirstOrDefault(noise => !MatchingGraph.TryCreate(noise, out _)) is { } whole)
+        {
+            call.Log($"{whole.Name} has errors that are not split into edges, so the guide is the candidate search. "
+                + "For a surface code, matching is much faster: give --circuit, or analyze_errors --decompose_errors.");
         }
     }
 

@@ -3,9 +3,9 @@ using Microsoft.ML;
 namespace DiffQec.Benchmarks;
 
 /// <summary>What the parts of the decoder benchmark share: the models, the peer, and the two main experiments.</summary>
-internal sealed class DecodingSuite(BenchmarkRun run, string[] modelPaths) : IDisposable
+internal sealed class DecodingSuite(BenchmarkRun run, string[] modelPaths, int? maxHeads) : IDisposable
 {
-    private readonly (string Path, DiffQecTransformer Model)[] _models = [.. modelPaths.Select(path => (path, ModelFile.Load(new MLContext(), path)))];
+    private readonly (string Path, DiffQecTransformer Model)[] _models = [.. modelPaths.SelectMany(path => Load(path, maxHeads).Select(model => (path, model)))];
     private readonly Lazy<Peer?> _pyMatching = new(() => Peer.Find("pymatching"));
     private List<Entrant>? _entrants;
 
@@ -34,6 +34,12 @@ internal sealed class DecodingSuite(BenchmarkRun run, string[] modelPaths) : IDi
     {
         _entrants?.ForEach(entrant => entrant.Dispose());
         Array.ForEach(_models, entry => entry.Model.Dispose());
+    }
+
+    private static DiffQecTransformer[] Load(string path, int? maxHeads)
+    {
+        DiffQecTransformer model = ModelFile.Load(new MLContext(), path);
+        return model.Model.Architecture.Heads > maxHeads ? [model, model.WithDecoding(model.Decoding with { MaxHeads = maxHeads })] : [model];
     }
 
     private Workload MainWorkload(int distance)

@@ -47,7 +47,9 @@ internal sealed class Entrant : IDisposable
         {
             var decoder = NamedDecoder.Trained(model.Model, model.Decoding, default, workload.Noise.DetectorCount, workload.Noise);
             string name = $"{Path.GetFileNameWithoutExtension(path)} ({model.Encoder.ToString().ToLowerInvariant()})";
-            return new Entrant(name, workload, decoder, Stage, ["--model", path]);
+            return model.Decoding.MaxHeads is int heads
+                ? new Entrant($"{name}, {heads} heads", workload, decoder, Stage, ["--model", path, "--max_heads", $"{heads}"])
+                : new Entrant(name, workload, decoder, Stage, ["--model", path]);
         }
         catch (DiffQecFormatException refusal)
         {
