@@ -7,7 +7,8 @@ namespace Microsoft.ML.DiffQec;
 /// <param name="rowBatches">The batches in one pass over the rows.</param>
 internal sealed class TrainingSchedule(TrainingPlan plan, TrainingState state, bool samples, long rowBatches)
 {
-    private const double DefaultRate = 6e-3;
+    public const double DefaultRate = 6e-3;
+
     private const double WarmUp = 0.03;
     private const double MaxFineTuningShare = 0.4;
 

@@ -14,11 +14,11 @@ internal sealed record TrialSettings(Architecture Shape, double? LearningRate = 
     public static IEnumerable<Func<TrialSettings, TrialSettings?>> Variations =>
     [
         leader => leader.Resized(width: leader.Shape.Width * 3 / 2),
-        leader => leader with { LearningRate = 0.006 },
+        leader => leader with { LearningRate = 2 * TrainingSchedule.DefaultRate },
         leader => leader.Resized(depth: leader.Shape.Depth + 1),
         leader => leader.Shape.Matches ? leader.Resized(heads: leader.Shape.Heads * 2) : null,
         leader => leader.Resized(width: leader.Shape.Width / 2),
-        leader => leader with { LearningRate = 0.0015 },
+        leader => leader with { LearningRate = TrainingSchedule.DefaultRate / 2 },
     ];
 
     /// <summary>A faster network, or null at the smallest. Each head costs a matching, so they go first.</summary>
