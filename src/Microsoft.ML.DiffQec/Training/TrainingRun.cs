@@ -16,6 +16,7 @@ internal sealed class TrainingRun
     private readonly TrainingWorker[] _workers;
     private readonly WeightReplica[] _replicas;
     private readonly Validator _validator;
+    private readonly FirstUseGate _gate = new();
     private readonly IBatchSource? _samples;
     private readonly IBatchSource? _rows;
     private readonly long _started;
@@ -136,7 +137,7 @@ internal sealed class TrainingRun
         {
             TrainingBatch batch = source.Get(((long)(_state.Step - _state.PhaseStep) * _crew.Size) + worker, progress);
             ulong seed = SplitMix.Derive(~(ulong)_state.Seed, ((ulong)_state.Step * (ulong)_crew.Size) + (ulong)worker);
-            results[worker] = (_workers[worker].Learn(_replicas[worker].Ops, batch, seed), batch.Shots.Count);
+            results[worker] = (_gate.Pass(batch, () => _workers[worker].Learn(_replicas[worker].Ops, batch, seed)), batch.Shots.Count);
         });
 
         Tensor[] gradients = [.. _replicas.Select(replica => replica.Gradient!)];
