@@ -68,10 +68,12 @@ internal sealed class TrainingSchedule(TrainingPlan plan, TrainingState state, b
     public double Averaging => 1 / (1 + ((FineTunes ? 0.2f : 0.03) * (state.Step - state.PhaseStep)));
 
     /// <summary>Whether the network comes to the rows already trained.</summary>
-    private bool FineTunes => state.OnRows && (samples || plan.Start is not null);
+    private bool IsPretrained => samples || plan.Start is not null;
+
+    private bool FineTunes => state.OnRows && IsPretrained;
 
     /// <summary>The most steps on rows. More passes would only learn them by heart.</summary>
-    private double RowSteps => samples || plan.Start is not null
+    private double RowSteps => IsPretrained
         ? Math.Max(1, _fineTuning.Passes * rowBatches / plan.Threads)
         : plan.Options.Steps ?? Math.Max(2000, 40.0 * rowBatches / plan.Threads);
 }

@@ -8,7 +8,4 @@ namespace Microsoft.ML.DiffQec;
 internal sealed record SearchEffort(int CyclesPerDetector, int Detours, float MembersPerError, float Caution)
 {
     public static SearchEffort Default { get; } = new(CyclesPerDetector: 4, Detours: 24, MembersPerError: 0.75f, Caution: 1);
-
-    /// <summary>No ensemble: a few times faster on noisy shots, and a little less accurate.</summary>
-    public static SearchEffort Quick { get; } = new(CyclesPerDetector: 3, Detours: 16, MembersPerError: 0, Caution: 0.7f);
 }
