@@ -3,6 +3,7 @@ using System.Text;
 
 namespace DiffQec.Tests;
 
+[Collection(nameof(RunsAlone))]
 public class ErrorModelParsingTests
 {
     private const string Sample = """

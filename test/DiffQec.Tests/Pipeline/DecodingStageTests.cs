@@ -5,6 +5,7 @@ using static DiffQec.Tests.Pipeline.Rows;
 namespace DiffQec.Tests.Pipeline;
 
 /// <summary>What every decoding stage shares, shown on matching, which needs no training.</summary>
+[Collection(nameof(RunsAlone))]
 public sealed class DecodingStageTests
 {
     private const int Width = 20;

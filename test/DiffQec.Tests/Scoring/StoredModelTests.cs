@@ -3,6 +3,7 @@ using static DiffQec.Tests.SmallNetworks;
 
 namespace DiffQec.Tests.Scoring;
 
+[Collection(nameof(RunsAlone))]
 public sealed class StoredModelTests
 {
     private const int HeaderBytes = 16;

@@ -1,5 +1,6 @@
 namespace DiffQec.Tests;
 
+[Collection(nameof(RunsAlone))]
 public class ShotRoundTripTests
 {
     public static TheoryData<ShotFormat> Formats => [.. Enum.GetValues<ShotFormat>()];

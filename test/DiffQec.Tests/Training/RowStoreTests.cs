@@ -2,6 +2,7 @@ using static DiffQec.Tests.SmallNetworks;
 
 namespace DiffQec.Tests.Training;
 
+[Collection(nameof(RunsAlone))]
 public sealed class RowStoreTests
 {
     [Theory]

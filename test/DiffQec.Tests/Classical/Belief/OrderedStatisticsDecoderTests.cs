@@ -1,5 +1,6 @@
 namespace DiffQec.Tests;
 
+[Collection(nameof(RunsAlone))]
 public sealed class OrderedStatisticsDecoderTests
 {
     [Theory]

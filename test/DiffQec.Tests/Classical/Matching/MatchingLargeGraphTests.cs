@@ -2,6 +2,7 @@ using static DiffQec.Tests.Classical.RandomMatchingProblem;
 
 namespace DiffQec.Tests.Classical;
 
+[Collection(nameof(RunsAlone))]
 public sealed class MatchingLargeGraphTests
 {
     private const int Reach = 7;
