@@ -7,11 +7,12 @@ internal sealed class ShotCheckBenchmark()
     protected override void Run(BenchmarkRun run)
     {
         // The package is compiled ahead, while a plain build compiles the check on every run.
-        (Peer tool, string build) =
-            Peer.Find("diffqec") is Peer installed ? (installed, "installed") : (Peer.Tool, "plain");
+        (Peer tool, string build) = Peer.Find("diffqec", otherwise: "the plain build is timed") is Peer installed
+            ? (installed, "installed")
+            : (Peer.Tool, "plain");
         ResultTable table = new(
             "shot-check", "build", "distance", "rounds", "turns", "seconds", "added_milliseconds", "added_percent");
-        foreach ((int distance, int rounds, int turns) in ((int, int, int)[])[(3, 3, 60), (3, 25, 30), (5, 25, 20)])
+        foreach ((int distance, int rounds, int turns) in ((int, int, int)[])[(3, 3, 150), (3, 25, 30), (5, 25, 20)])
         {
             var shots = Workload.Generated(run.Scratch, distance, rounds, 0.005, _ => run.Scaled(1_000_000));
             string[] line = [.. shots.CountMistakesArguments(), "--threads", "1"];

@@ -13,8 +13,8 @@ internal sealed class Peer(string path, params string[] firstArguments)
     /// <summary>The <c>diffqec</c> tool that was built with the benchmarks.</summary>
     public static Peer Tool { get; } = new("dotnet", Path.Combine(AppContext.BaseDirectory, "diffqec.dll"));
 
-    /// <summary>The program of that name on PATH. Without one it says so and gives null.</summary>
-    public static Peer? Find(string name)
+    /// <summary>The program of that name on PATH. Without one it says what follows, and gives null.</summary>
+    public static Peer? Find(string name, string otherwise = "its figures are left out")
     {
         string? found = (Environment.GetEnvironmentVariable("PATH") ?? "")
             .Split(Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries)
@@ -22,7 +22,7 @@ internal sealed class Peer(string path, params string[] firstArguments)
             .FirstOrDefault(File.Exists);
         if (found is null)
         {
-            Console.Error.WriteLine($"There is no {name} on PATH, so its figures are left out.");
+            Console.Error.WriteLine($"There is no {name} on PATH, so {otherwise}.");
         }
 
         return found is null ? null : new Peer(found);

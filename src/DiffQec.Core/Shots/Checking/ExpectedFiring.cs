@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace Microsoft.ML.DiffQec;
 
 /// <summary>Two detectors, and the strength of the errors that flip both.</summary>
@@ -13,6 +15,7 @@ internal sealed class ExpectedFiring
 
     private readonly DetectorErrorModel _noise;
     private readonly IndexLists _errorsOf;
+    private readonly IndexLists _laterPartners;
 
     public ExpectedFiring(DetectorErrorModel noise)
     {
@@ -29,7 +32,17 @@ internal sealed class ExpectedFiring
             }
         }
 
-        Pairs = FindPairs(errorStrengths);
+        // A list of pairs, or a query over them, would take longer to compile than the whole check takes to run.
+        List<double> ties = [];
+        _laterPartners = FindPartners(errorStrengths, ties);
+        Pairs = new TiedPair[ties.Count];
+        for (int first = 0, pair = 0; first < noise.DetectorCount; first++)
+        {
+            foreach (int second in _laterPartners[first])
+            {
+                Pairs[pair] = new(first, second, ties[pair++]);
+            }
+        }
     }
 
     /// <summary>By detector.</summary>
@@ -44,17 +57,31 @@ internal sealed class ExpectedFiring
     public static double StrengthOf(double probability) =>
         -0.5 * Math.Log(Math.Max(1e-9, Math.Abs(1 - (2 * probability))));
 
+    /// <summary>Whether two detectors are among the <see cref="Pairs"/>, in either order.</summary>
+    public bool AreTied(int one, int other)
+    {
+        foreach (int partner in _laterPartners[Math.Min(one, other)])
+        {
+            if (partner == Math.Max(one, other))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
     /// <summary>The other ends of the errors that flip a detector and one more, however weak.</summary>
     public IEnumerable<int> EdgesOf(int detector) => _errorsOf[detector].ToArray()
         .Where(error => _noise.Detectors[error].Length == 2)
         .Select(error => _noise.Detectors[error][0] + _noise.Detectors[error][1] - detector);
 
-    private TiedPair[] FindPairs(double[] errorStrengths)
+    private IndexLists FindPartners(double[] errorStrengths, List<double> ties)
     {
         // By other detector: the strength of all errors that flip both, and of those that flip nothing else.
         (double[] shared, double[] direct) = (new double[_noise.DetectorCount], new double[_noise.DetectorCount]);
-        List<int> partners = [];
-        List<TiedPair> pairs = [];
+        (List<int> partners, List<int> strong) = ([], []);
+        IndexLists.Builder later = new();
         for (int detector = 0; detector < shared.Length; detector++)
         {
             (double mostShared, double mostDirect) = (0, 0);
@@ -78,15 +105,18 @@ internal sealed class ExpectedFiring
                 if (other > detector
                     && (mostDirect > 0 ? direct[other] / mostDirect : shared[other] / mostShared) >= LeastShare)
                 {
-                    pairs.Add(new(detector, other, shared[other]));
+                    strong.Add(other);
+                    ties.Add(shared[other]);
                 }
 
                 (shared[other], direct[other]) = (0, 0);
             }
 
+            later.Add(CollectionsMarshal.AsSpan(strong));
             partners.Clear();
+            strong.Clear();
         }
 
-        return [.. pairs];
+        return later.Build();
     }
 }

@@ -86,8 +86,6 @@ internal sealed class ShotDiagnosis
     private bool FitsBetter(bool wholeShot)
     {
         (double given, double reversed, double variance) = (0, 0, 1);
-        HashSet<long> tied = [.. _expected.Pairs.Select(pair => Key(pair.First, pair.Second))];
-        long Key(int one, int other) => ((long)Math.Min(one, other) * _detectors) + Math.Max(one, other);
         foreach ((int first, int second, _) in _expected.Pairs)
         {
             (int one, int other) =
@@ -100,7 +98,7 @@ internal sealed class ShotDiagnosis
                 (given, reversed) = (given + now - nowByChance, reversed + then - thenByChance);
 
                 // A tied pair that becomes another is in both sums, and cancels.
-                variance += tied.Contains(Key(one, other)) ? 0 : Math.Max(now + then, nowByChance + thenByChance);
+                variance += _expected.AreTied(one, other) ? 0 : Math.Max(now + then, nowByChance + thenByChance);
             }
         }
 
