@@ -101,11 +101,11 @@ internal static class Races
 
     /// <summary>Each contender's best time a shot on the first <paramref name="count"/> shots.</summary>
     public static OrderedDictionary<string, Timing> Best(
-        Workload workload, int count, OrderedDictionary<string, Func<Workload, Timing>> contenders)
+        Workload workload, int count, OrderedDictionary<string, Func<Workload, Timing>> contenders, int turns = Turns)
     {
         (Workload first, Workload all) = (workload.Take(FirstShots), workload.Take(count));
         var best = new OrderedDictionary<string, Timing>();
-        for (int turn = 0; turn < Turns; turn++)
+        for (int turn = 0; turn < turns; turn++)
         {
             foreach ((string name, Func<Workload, Timing> pass) in contenders)
             {

@@ -8,7 +8,8 @@ internal sealed class PeersPart(BenchmarkRun run, DiffQecEffort[] efforts)
     private const string Correlated = "Correlated PyMatching";
 
     // The shots that are timed hold this many detectors in all.
-    private const int TimedDetectors = 60_000_000;
+    private const int TimedDetectors = 30_000_000;
+    private const int Turns = 6;
 
     private readonly Peer? _pymatching = Peer.Find("pymatching");
 
@@ -125,6 +126,6 @@ internal sealed class PeersPart(BenchmarkRun run, DiffQecEffort[] efforts)
 
         ShotBatch first = experiment.Chunks().First();
         int count = Math.Min(first.Count, Math.Max(32, run.Scaled(TimedDetectors / first.DetectorCount)));
-        return (count, Races.Best(Workload.Of(run.Scratch, experiment.Noise, first), count, contenders));
+        return (count, Races.Best(Workload.Of(run.Scratch, experiment.Noise, first), count, contenders, Turns));
     }
 }

@@ -14,7 +14,7 @@ internal static class SizePart
                 Peer.Tool.Run([.. shots.CountMistakesArguments(), "--decoder", "diffqec", "--threads", "1"]);
 
             using ShotDecoder decoder = experiment.OpenPretrained(DiffQecEffort.Balanced);
-            double microseconds = Enumerable.Range(0, 2).Min(_ => all.CountMistakes(decoder.Pool).Microseconds);
+            double microseconds = Enumerable.Range(0, 5).Min(_ => all.CountMistakes(decoder.Pool).Microseconds);
             ScaleStudy.AddRow(table,
             [
                 experiment.Name, experiment.Noise.DetectorCount, all.Shots.Count, microseconds,
