@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace Microsoft.ML.DiffQec;
 
 /// <summary>
@@ -21,6 +23,7 @@ internal sealed class WindowedDecoder(
     private readonly List<(int Shot, WindowShots Shots, int Index)> _parts = [];
     private readonly List<(Window Window, int First, int Last)> _chosen = [];
     private readonly List<int> _items = [];
+    private byte[] _near = [];
 
     public void Decode(ReadOnlySpan<byte> syndromes, int count, DecodedBatch results)
     {
@@ -68,11 +71,28 @@ internal sealed class WindowedDecoder(
 
         if (ChooseWindows() < SparseShare * _graph.DetectorCount)
         {
-            _early.MatchSide(syndrome);
+            _early.MatchSide(NearWindows(syndrome));
             return true;
         }
 
         return !_early.Correlate(syndrome, results, shot) && ChooseWindows() > 0;
+    }
+
+    /// <summary>
+    /// The events in and around the chosen windows, so that the other basis costs what they do and not what the shot
+    /// does. An event that loses its partner lies rounds outside a window, and only tells the search of Y errors.
+    /// </summary>
+    private ReadOnlySpan<byte> NearWindows(ReadOnlySpan<byte> syndrome)
+    {
+        Span<byte> near = GrowingBuffer.Take(ref _near, syndrome.Length);
+        near.Clear();
+        foreach ((Window window, _, _) in _chosen)
+        {
+            (int start, int end) = windows.Widen(window);
+            syndrome[(start / 8)..Bits.ByteCount(end)].CopyTo(near[(start / 8)..]);
+        }
+
+        return near;
     }
 
     /// <summary>Gives the number of detectors that they hold.</summary>
@@ -97,27 +117,50 @@ internal sealed class WindowedDecoder(
     /// <summary>Queues a shot's windows, and leaves in its result what lies outside them.</summary>
     private void Split(DecodedBatch results, int shot)
     {
+        // In order, the edges of each part are sorted by their first detector.
         _early.ListEdges(_items);
+        _items.Sort();
+        Span<int> edges = CollectionsMarshal.AsSpan(_items);
+        int side = edges.BinarySearch(_graph.RelevantEdgeCount) is int at && at < 0 ? ~at : at;
         foreach ((Window window, _, _) in _chosen)
         {
             IDecoderFactory factory = factoryOf(window);
             WindowShots shots = _waiting.GetValueOrDefault(factory) ?? (_waiting[factory] = new(factory));
             _parts.Add((shot, shots, shots.Count));
             Span<byte> syndrome = shots.Add();
-            foreach (int edge in _items)
-            {
-                if (window.Holds(_graph.EdgeDetectors[edge]))
-                {
-                    Bits.FlipAll(results.Flips(shot), _graph.EdgeObservables[edge]);
-                    foreach (int detector in _graph.EdgeDetectors[edge])
-                    {
-                        Bits.Flip(syndrome, detector - window.Start);
-                    }
-                }
-            }
+            Move(edges[..side], window, results.Flips(shot), syndrome);
+            Move(edges[side..], window, results.Flips(shot), syndrome);
         }
 
         _early.WriteRest(results, shot);
+    }
+
+    /// <summary>Takes a window's edges out of the shot's flips, and puts their ends in the window.</summary>
+    private void Move(ReadOnlySpan<int> edges, Window window, Span<byte> flips, Span<byte> syndrome)
+    {
+        foreach (int edge in edges[~edges.BinarySearch(new FirstFrom(_graph.EdgeDetectors, window.Start))..])
+        {
+            ReadOnlySpan<int> detectors = _graph.EdgeDetectors[edge];
+            if (detectors[0] >= window.End)
+            {
+                break;
+            }
+
+            if (window.Holds(detectors))
+            {
+                Bits.FlipAll(flips, _graph.EdgeObservables[edge]);
+                foreach (int detector in detectors)
+                {
+                    Bits.Flip(syndrome, detector - window.Start);
+                }
+            }
+        }
+    }
+
+    /// <summary>It sorts just before the first edge that starts at the detector or later.</summary>
+    private readonly struct FirstFrom(IndexLists ends, int detector) : IComparable<int>
+    {
+        public int CompareTo(int other) => ends[other][0] >= detector ? -1 : 1;
     }
 
     private sealed class WindowShots(IDecoderFactory factory) : IDisposable

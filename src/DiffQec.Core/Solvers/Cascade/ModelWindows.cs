@@ -59,6 +59,10 @@ internal sealed class ModelWindows
 
     public int RoundOf(int detector) => Array.BinarySearch(_cuts, detector) is int at && at < 0 ? ~at - 1 : at;
 
+    /// <summary>The window with two more rounds at each end.</summary>
+    public Window Widen(Window window) =>
+        new(_cuts[Math.Max(0, RoundOf(window.Start) - 2)], _cuts[Math.Min(RoundCount, RoundOf(window.End) + 2)]);
+
     /// <summary>Puts each round in doubt well inside one window, and outside all others.</summary>
     /// <param name="rounds">The rounds, which this sorts.</param>
     /// <param name="chosen">Receives each window with its first and last round in doubt.</param>

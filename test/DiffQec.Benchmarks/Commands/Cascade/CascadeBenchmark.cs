@@ -19,7 +19,7 @@ internal sealed class CascadeBenchmark : BenchmarkCommand
 
     private readonly Option<int> _shots = new("--shots")
     {
-        Description = "The shots of each experiment.",
+        Description = "The shots of each experiment. For size, of the first: larger ones get fewer.",
         DefaultValueFactory = _ => 200_000,
     };
 
@@ -49,7 +49,7 @@ internal sealed class CascadeBenchmark : BenchmarkCommand
         {
             "peers" => new PeersPart(run, run.Get(_efforts)!).Run(experiments),
             "stages" => [StagesPart.Run(experiments)],
-            _ => [SizePart.Run(run, experiments)],
+            _ => [SizePart.Run(run, [.. experiments])],
         };
         Array.ForEach(tables, run.Print);
     }

@@ -25,6 +25,9 @@ internal sealed class RivalFlood
     private readonly RivalList _found;
     private readonly RivalSteps _steps;
     private readonly RegionKeys _keys;
+
+    // A torus has a flood for each pair near its cut, so one must not cost as much as all regions.
+    private readonly List<int> _enteredRegions = [];
     private RivalLabel[] _labels;
     private int _firstStep;
 
@@ -45,17 +48,20 @@ internal sealed class RivalFlood
     public void Reset()
     {
         _keys.Update();
-        GrowingBuffer.Take(ref _entered, _regions.Count).Clear();
+        GrowingBuffer.Take(ref _entered, _regions.Count).Fill(RivalLabel.Far);
+        _enteredRegions.Clear();
     }
 
     /// <summary>Starts a flood, in which each node is unreached or has its prior distance from the boundary.</summary>
     public void Begin(bool fromPrior)
     {
         (_labels, _firstStep) = (fromPrior ? _fromPrior : _blank, _steps.Count);
-        foreach (ref int distance in _entered.AsSpan(0, _regions.Count))
+        foreach (int region in _enteredRegions)
         {
-            distance = distance == Closed ? Closed : RivalLabel.Far;
+            _entered[region] = _entered[region] == Closed ? Closed : RivalLabel.Far;
         }
+
+        _enteredRegions.Clear();
     }
 
     public int TopAt(int node) => _regions[_fronts[node].Label].Bearer;
@@ -185,6 +191,7 @@ internal sealed class RivalFlood
         }
 
         _entered[top] = distance;
+        _enteredRegions.Add(top);
         ref FloodRegion region = ref _regions[top];
         RivalStep step = new() { Previous = previous, Edge = edge, Entry = node };
         key ^= _keys.At(node);
