@@ -12,6 +12,8 @@ internal static class Tool
         new TrainVerb(),
         new PredictVerb(),
         new CountMistakesVerb(),
+        new CollectVerb(),
+        new PlotVerb(),
         new ExplainVerb(),
         new ReportVerb(),
         new InfoVerb(),

@@ -82,8 +82,7 @@ public sealed class BatchEndToEndTests : IDisposable
         Assert.True(_expected.AsSpan().SequenceEqual(run.Bytes));
     }
 
-    [LinuxFact(
-        """[ "$(id -u)" = 0 ] && [ -x /usr/sbin/slurmctld ]""", "root, and the Slurm that test/slurm/install installs")]
+    [LinuxFact(SlurmCluster.Probe, SlurmCluster.Needs)]
     public void ASlurmArrayWithACancelledTaskIsFinishedBySubmittingAgain()
     {
         string folder = Directory.CreateDirectory(_experiment.Path("it's a \"job\" $HOME %j")).FullName;
@@ -91,56 +90,43 @@ public sealed class BatchEndToEndTests : IDisposable
         string[] submit =
             [ToolProcess.Assembly, "submit", .. _job, "--out_dir", parts, "--out", output, "--shards", $"{Shards}"];
 
-        // The cluster lasts until its input closes, which it also does if this process dies.
-        using var cluster = new ToolProcess(
-            Checkout.Path("test", "slurm", "with-slurm"), ["sh", "-c", """echo "$SLURM_CONF"; cat"""]);
-        string configuration = cluster.Output.ReadLine() ?? throw new InvalidOperationException(cluster.Finish().Error);
-        ToolRun OnCluster(string program, params string[] arguments) =>
-            ToolProcess.Run(program, arguments, ("SLURM_CONF", configuration)).AssertDone();
-        void Drain() =>
-            ToolProcess.WaitUntil(() => OnCluster("squeue", "--noheader").Bytes.Length == 0, pollMilliseconds: 300);
-        try
-        {
-            // The last task waits for a free processor, so it cannot be finished when the first has only begun.
-            string array = OnCluster("dotnet", submit).Output.Split()[1];
-            ToolProcess.WaitUntil(() => CountParts(parts, 0) > 0 || File.Exists(Path.Combine(parts, "merge.log")));
-            OnCluster("scancel", $"{array}_0", $"{array}_{Shards - 1}");
-            Drain();
-            Assert.False(File.Exists(output));
-            Assert.Contains(
-                $"{Shards - 1}/{Shards} again",
-                File.ReadAllText(Path.Combine(parts, "merge.log")),
-                StringComparison.Ordinal);
+        using SlurmCluster cluster = new();
 
-            // This time the tasks wait for a job that is held, and the merge must wait for them and not for that.
-            string gate =
-                OnCluster("sbatch", "--parsable", "--hold", "--output=/dev/null", "--wrap=true").Output.Trim();
-            ToolProcess.Run("dotnet", [.. submit[..^1], "1002"], ("SLURM_CONF", configuration))
-                .AssertRefused("MaxArraySize", "1001 tasks");
-            ToolRun again =
-                OnCluster("dotnet", [.. submit, $"--sbatch=--dependency=afterok:{gate}", "--max_running=1"]);
-            Assert.Matches("Submitted [12] of 4 shards", again.Error);
-            string[] ids = again.Output.Split();
-            Assert.Matches(
-                $"(?s)ArrayTaskThrottle=1 .*Dependency=afterok:{gate}",
-                OnCluster("scontrol", "show", "job", ids[1]).Output);
-            Assert.Contains(
-                $"Dependency=afterany:{ids[1]}",
-                OnCluster("scontrol", "show", "job", ids[3]).Output,
-                StringComparison.Ordinal);
-            OnCluster("scontrol", "release", gate);
-            Drain();
-            _log.WriteLine(string.Join(
-                '\n',
-                Directory.GetFiles(parts, "*.log")
-                    .Order()
-                    .Select(path => $"{Path.GetFileName(path)}:\n{File.ReadAllText(path)}")));
-            Assert.True(_expected.AsSpan().SequenceEqual(File.ReadAllBytes(output)));
-        }
-        finally
-        {
-            cluster.Finish();
-        }
+        // The last task waits for a free processor, so it cannot be finished when the first has only begun.
+        string array = cluster.Run("dotnet", submit).Output.Split()[1];
+        ToolProcess.WaitUntil(() => CountParts(parts, 0) > 0 || File.Exists(Path.Combine(parts, "merge.log")));
+        cluster.Run("scancel", $"{array}_0", $"{array}_{Shards - 1}");
+        cluster.Drain();
+        Assert.False(File.Exists(output));
+        Assert.Contains(
+            $"{Shards - 1}/{Shards} again",
+            File.ReadAllText(Path.Combine(parts, "merge.log")),
+            StringComparison.Ordinal);
+
+        // This time the tasks wait for a job that is held, and the merge must wait for them and not for that.
+        string gate =
+            cluster.Run("sbatch", "--parsable", "--hold", "--output=/dev/null", "--wrap=true").Output.Trim();
+        ToolProcess.Run("dotnet", [.. submit[..^1], "1002"], ("SLURM_CONF", cluster.Configuration))
+            .AssertRefused("MaxArraySize", "1001 tasks");
+        ToolRun again =
+            cluster.Run("dotnet", [.. submit, $"--sbatch=--dependency=afterok:{gate}", "--max_running=1"]);
+        Assert.Matches("Submitted [12] of 4 shards", again.Error);
+        string[] ids = again.Output.Split();
+        Assert.Matches(
+            $"(?s)ArrayTaskThrottle=1 .*Dependency=afterok:{gate}",
+            cluster.Run("scontrol", "show", "job", ids[1]).Output);
+        Assert.Contains(
+            $"Dependency=afterany:{ids[1]}",
+            cluster.Run("scontrol", "show", "job", ids[3]).Output,
+            StringComparison.Ordinal);
+        cluster.Run("scontrol", "release", gate);
+        cluster.Drain();
+        _log.WriteLine(string.Join(
+            '\n',
+            Directory.GetFiles(parts, "*.log")
+                .Order()
+                .Select(path => $"{Path.GetFileName(path)}:\n{File.ReadAllText(path)}")));
+        Assert.True(_expected.AsSpan().SequenceEqual(File.ReadAllBytes(output)));
     }
 
     private static int CountParts(string parts, int shard) =>

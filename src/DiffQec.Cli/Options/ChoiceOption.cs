@@ -15,16 +15,15 @@ internal class ChoiceOption<T> : Option<T?>
         : base(name)
     {
         _spell = spell ?? DecoderNames.Spell;
-        string[] spellings = [.. Enum.GetValues<T>().Select(_spell)];
-        Description = $"{description} One of {string.Join(", ", spellings)}.";
+        string spellings = DecoderNames.List(_spell);
+        Description = $"{description} One of {spellings}.";
         HelpName = "NAME";
         CustomParser = result =>
         {
-            T? choice = Find(result.Tokens[0].Value);
+            T? choice = DecoderNames.Find(result.Tokens[0].Value, _spell);
             if (choice is null)
             {
-                result.AddError(
-                    $"{name} expects one of {string.Join(", ", spellings)} but got '{result.Tokens[0].Value}'.");
+                result.AddError($"{name} expects one of {spellings} but got '{result.Tokens[0].Value}'.");
             }
 
             return choice;
@@ -32,9 +31,4 @@ internal class ChoiceOption<T> : Option<T?>
     }
 
     public string Spell(T choice) => _spell(choice);
-
-    private T? Find(string spelling) =>
-        Enum.GetValues<T>()
-            .Cast<T?>()
-            .FirstOrDefault(choice => _spell(choice!.Value).Equals(spelling, StringComparison.OrdinalIgnoreCase));
 }

@@ -1,3 +1,4 @@
+using System.CommandLine;
 using Microsoft.ML.DiffQec;
 
 namespace DiffQec.Cli;
@@ -8,6 +9,19 @@ internal static class CommonOptions
     private const int MostThreads = 1024;
 
     public static NumberOption<int> Threads(string description) => new("--threads", description, 1, MostThreads);
+
+    /// <summary>Sinter's name for the threads, with its word for the default.</summary>
+    public static Option<int?> Processes() => new("--processes", "--threads")
+    {
+        Description = "The threads that sample and decode. The default, auto, is one for each processor.",
+        HelpName = "N",
+        CustomParser = result => result.Tokens[0].Value is var text and not "auto"
+            ? NumberOption<int>.Parse(result, text, "--processes", 1, MostThreads)
+            : Environment.ProcessorCount,
+    };
+
+    public static NumberOption<float> DiscardBelow() =>
+        new("--discard_below", "Discard the shots whose confidence is below this.", 0, 1);
 
     public static NumberOption<int> ReverseSteps() =>
         new(

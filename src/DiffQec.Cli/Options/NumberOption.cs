@@ -36,16 +36,17 @@ internal sealed class NumberOption<T> : Option<T?>
     }
 }
 
-/// <summary>A repeatable flag that takes whole numbers from 1.</summary>
-internal sealed class NumberListOption : Option<int[]>
+/// <summary>A repeatable flag that takes numbers within bounds.</summary>
+internal sealed class NumberListOption<T> : Option<T[]>
+    where T : struct, INumber<T>, IMinMaxValue<T>
 {
-    public NumberListOption(string name, string description, int most)
+    public NumberListOption(string name, string description, T least, T most)
         : base(name)
     {
         Description = description;
         HelpName = "N";
         AllowMultipleArgumentsPerToken = true;
         CustomParser = result =>
-            [.. result.Tokens.Select(token => NumberOption<int>.Parse(result, token.Value, name, 1, most) ?? 0)];
+            [.. result.Tokens.Select(token => NumberOption<T>.Parse(result, token.Value, name, least, most) ?? T.Zero)];
     }
 }

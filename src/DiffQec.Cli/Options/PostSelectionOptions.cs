@@ -5,8 +5,7 @@ namespace DiffQec.Cli;
 /// <summary>The flags that discard the shots that a decoder is least sure of.</summary>
 internal sealed class PostSelectionOptions(Verb verb)
 {
-    private readonly NumberOption<float> _threshold = verb.Declare(
-        new NumberOption<float>("--discard_below", "Discard the shots whose confidence is below this.", 0, 1));
+    private readonly NumberOption<float> _threshold = verb.Declare(CommonOptions.DiscardBelow());
     private readonly NumberOption<double> _fraction = verb.Declare(new NumberOption<double>(
         "--discard_fraction",
         "Discard this share of the shots, the least confident first. "

@@ -7,10 +7,10 @@ namespace DiffQec.Cli;
 /// <summary>The flag <c>--shard I/N</c>.</summary>
 internal sealed class ShardOption : Option<(int Index, int Count)?>
 {
-    public ShardOption()
+    public ShardOption(string description)
         : base("--shard")
     {
-        Description = "Score the Ith of N equal runs of shots, counting from 0. The default is 0/1, the whole input.";
+        Description = description;
         HelpName = "I/N";
         CustomParser = result =>
         {

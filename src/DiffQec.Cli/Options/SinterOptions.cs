@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Text;
 using System.Text.Json;
 using Microsoft.ML.DiffQec;
 
@@ -47,7 +46,13 @@ internal sealed class SinterOptions(Verb verb)
         if (!call.Get(_append))
         {
             TextWriter writer = call.CreateText(path);
-            return rows => Write(writer, rows, own, header: true);
+            return rows =>
+            {
+                foreach ((int index, SinterRow row) in rows.Index())
+                {
+                    Merge(row, own).Write(writer, header: index == 0);
+                }
+            };
         }
 
         if (VerbCall.IsStandard(path))
@@ -55,85 +60,31 @@ internal sealed class SinterOptions(Verb verb)
             throw new UsageException("--sinter_append needs a file for --sinter_out, and not standard output.");
         }
 
-        if (File.Exists(path))
+        SinterFile file = new(path, call.Log);
+        try
         {
-            using FileStream file = Lock(path, call.Interruption);
-            CheckColumns(file, path);
+            _ = File.Exists(path) ? file.Read() : null;
+        }
+        catch (DiffQecFormatException misfit)
+        {
+            throw new UsageException($"--sinter_append: {misfit.Message} Name another file.");
         }
 
         return rows =>
         {
             // Rows cannot be taken back, so they wait until nothing else can fail.
             call.CommitOutputs();
-            using FileStream file = Lock(path, call.Interruption);
-            using var text = new StringWriter();
-            text.Write(CheckColumns(file, path));
-            Write(text, rows, own, header: file.Length == 0);
-            file.Seek(0, SeekOrigin.End);
-            file.Write(Encoding.UTF8.GetBytes(text.ToString()));
+            file.Append([.. rows.Select(row => Merge(row, own))], _ => { });
         };
     }
 
     /// <summary>The user's metadata wins in its column, but what it hides still counts in the id.</summary>
-    private static void Write(
-        TextWriter writer, IEnumerable<SinterRow> rows, Dictionary<string, object> own, bool header)
+    private static SinterRow Merge(SinterRow row, Dictionary<string, object> own) => row with
     {
-        foreach ((int index, SinterRow row) in rows.Index())
-        {
-            SinterRow merged = row with
-            {
-                Metadata = own.Concat(row.Metadata).DistinctBy(entry => entry.Key).ToDictionary(),
-                Identity = string.Concat(row.Metadata.Where(entry => own.ContainsKey(entry.Key))
-                    .Select(entry => FormattableString.Invariant($"\n{entry.Key}={entry.Value}"))),
-            };
-            merged.Write(writer, header && index == 0);
-        }
-    }
-
-    /// <summary>Opens the file for this run alone, and waits a few seconds for another that is adding to it.</summary>
-    private static FileStream Lock(string path, CancellationToken interruption)
-    {
-        const int Attempts = 200;
-        for (int attempt = 1; ; attempt++)
-        {
-            try
-            {
-                return new FileStream(path, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None, bufferSize: 0);
-            }
-            catch (IOException) when (attempt < Attempts && File.Exists(path))
-            {
-                interruption.WaitHandle.WaitOne(TimeSpan.FromMilliseconds(25));
-                interruption.ThrowIfCancellationRequested();
-            }
-        }
-    }
-
-    /// <returns>The line feed that the file's last line lacks, if it does.</returns>
-    private static string CheckColumns(FileStream file, string path)
-    {
-        if (!file.CanSeek)
-        {
-            throw new UsageException($"--sinter_append needs a file for --sinter_out, but '{path}' is a pipe.");
-        }
-
-        if (file.Length == 0)
-        {
-            return "";
-        }
-
-        // Sinter pads its header with spaces.
-        byte[] start = new byte[Math.Min(file.Length, 256)];
-        file.ReadExactly(start);
-        string header = Encoding.UTF8.GetString(start).Split('\n')[0];
-        if (string.Concat(header.Where(letter => letter is not (' ' or '\r' or '\uFEFF'))) != SinterRow.Header)
-        {
-            throw new UsageException(
-                $"--sinter_append: expected '{path}' to start with the columns {SinterRow.Header}. Name another file.");
-        }
-
-        file.Seek(-1, SeekOrigin.End);
-        return file.ReadByte() == '\n' ? "" : "\n";
-    }
+        Metadata = own.Concat(row.Metadata).DistinctBy(entry => entry.Key).ToDictionary(),
+        Identity = string.Concat(row.Metadata.Where(entry => own.ContainsKey(entry.Key))
+            .Select(entry => FormattableString.Invariant($"\n{entry.Key}={entry.Value}"))),
+    };
 
     private static Dictionary<string, object> Parse(string json)
     {

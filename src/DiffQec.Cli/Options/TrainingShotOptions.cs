@@ -17,11 +17,11 @@ internal sealed class TrainingShotOptions(Verb verb)
 
     private readonly ShotFormatOption _labelFormat = verb.Declare(
         new ShotFormatOption("--obs_in_format", "--obs_in", ShotFormat.ZeroOne));
-    private readonly NumberListOption _detectors = verb.Declare(new NumberListOption(
+    private readonly NumberListOption<int> _detectors = verb.Declare(new NumberListOption<int>(
         "--detectors",
         "The detectors in a shot, for shots with no noise model: once for all files, or once for each. "
             + "01 and csv files show it themselves.",
-        ErrorModelLimits.Detectors));
+        1, ErrorModelLimits.Detectors));
 
     private readonly NumberOption<int> _observables = verb.Declare(new NumberOption<int>(
         "--observables",

@@ -5,7 +5,14 @@ namespace DiffQec.Cli;
 /// <summary>A point of a chart. Its interval is drawn as a bar unless that has no length.</summary>
 internal readonly record struct ChartPoint(double X, IntervalEstimate Y);
 
-internal sealed record ChartSeries(string Name, IReadOnlyList<ChartPoint> Points);
+internal sealed record ChartSeries(string Name, IReadOnlyList<ChartPoint> Points)
+{
+    /// <summary>The default follows from the name.</summary>
+    public SeriesStyle? Style { get; init; }
+
+    /// <summary>A fitted line, which is drawn in place of the one through the points.</summary>
+    public IReadOnlyList<(double X, double Y)>? Line { get; init; }
+}
 
 /// <summary>Series of points with error bars. Series differ in shape as well as in colour.</summary>
 internal sealed record Chart(string Title, string XLabel, string YLabel, IReadOnlyList<ChartSeries> Series)
@@ -28,6 +35,25 @@ internal sealed record Chart(string Title, string XLabel, string YLabel, IReadOn
     /// <summary>Whether to draw the line y = x from 0 to 1.</summary>
     public bool HasDiagonal { get; init; }
 
+    private SeriesStyle[] Styles =>
+        [.. SeriesStyle.Of(Series.Select(series => series.Name)).Zip(Series, (usual, series) => series.Style ?? usual)];
+
+    private int WholeHeight => Height + (Legend(Styles).Lines * LegendLine) + 6;
+
+    public static Markup DrawSideBySide(IReadOnlyList<Chart> charts)
+    {
+        (int width, int height) = (charts.Sum(chart => chart.Width), charts.Max(chart => chart.WholeHeight));
+        IEnumerable<Markup> panels = charts.Select((chart, index) => Markup.Of($"""
+            <g transform="translate({charts.Take(index).Sum(before => before.Width)})">{chart.Draw()}</g>
+            """));
+        return Markup.Of($"""
+            <svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}">
+            <rect width="{width}" height="{height}" fill="#fff"/>
+            {panels}
+            </svg>
+            """);
+    }
+
     public Markup Draw()
     {
         ChartPoint[] points =
@@ -46,15 +72,14 @@ internal sealed record Chart(string Title, string XLabel, string YLabel, IReadOn
                 """)
             : Markup.Empty;
         bool wholeX = !HasDiagonal && points.All(point => double.IsInteger(point.X));
-        SeriesStyle[] styles = SeriesStyle.Of(Series.Select(series => series.Name));
-        (List<Markup> legend, int lines) = Legend(styles);
+        SeriesStyle[] styles = Styles;
 
         // The first series is the subject, so it is drawn last, on top.
-        return PlotFrame.Svg(Width, Height + (lines * LegendLine) + 6, Title, x, Markup.Of($"""
+        return PlotFrame.Svg(Width, WholeHeight, Title, x, Markup.Of($"""
             {PlotFrame.Axes(x, y, XLabel, YLabel, wholeX)}
             {diagonal}
             {Series.Select((series, index) => Draw(series, styles[index], x, y)).Reverse()}
-            {legend}
+            {Legend(styles).Entries}
             """));
     }
 
@@ -62,12 +87,17 @@ internal sealed record Chart(string Title, string XLabel, string YLabel, IReadOn
         <path d="M{x:F1} {y:F1}{style.Shape}" fill="{style.Colour}"/>
         """);
 
+    private static Markup Line(SeriesStyle style, IEnumerable<Markup> points) => Markup.Of($"""
+        <polyline stroke-width="1.8" stroke-dasharray="{style.Dashes ?? "none"}" points="{points}"/>
+        """);
+
     private Markup Draw(ChartSeries series, SeriesStyle style, PlotAxis x, PlotAxis y)
     {
         ChartPoint[] points = [.. series.Points.Where(point => x.CanShow(point.X)).OrderBy(point => point.X)];
         ChartPoint[] marked = [.. points.Where(point => y.CanShow(point.Y.Value))];
-        IEnumerable<Markup> line = marked.Where(_ => JoinsPoints)
-            .Select(point => Markup.Of($"{x.Pixel(point.X):F1},{y.Pixel(point.Y.Value):F1}"));
+        IEnumerable<Markup> line =
+            (series.Line ?? marked.Where(_ => JoinsPoints).Select(point => (point.X, Y: point.Y.Value)))
+                .Select(point => Markup.Of($"{x.Pixel(point.X):F1},{y.Pixel(point.Y):F1}"));
 
         // A count of zero has no place on a logarithmic axis, but its upper bound has.
         IEnumerable<Markup> bars = points.Where(point => !double.IsNaN(point.Y.Value) && point.Y.High > point.Y.Low)
@@ -75,7 +105,7 @@ internal sealed record Chart(string Title, string XLabel, string YLabel, IReadOn
             .Select(bar => Markup.Of($"""<path d="M{bar.Left:F1} {bar.Top:F1}h6m-3 0V{bar.Bottom:F1}m-3 0h6"/>"""));
         return Markup.Of($"""
             <g fill="none" stroke="{style.Colour}">
-            <polyline stroke-width="1.8" points="{line}"/>
+            {Line(style, line)}
             {bars}
             </g>
             {marked.Select(point => Marker(style, x.Pixel(point.X), y.Pixel(point.Y.Value)))}
@@ -89,11 +119,20 @@ internal sealed record Chart(string Title, string XLabel, string YLabel, IReadOn
         foreach ((int index, ChartSeries series) in Series.Index())
         {
             // The reader's font is unknown, so this allows for a wide one.
-            double width = 30 + (7.4 * series.Name.Length);
+            int reach = styles[index].Dashes is null ? 0 : 12;
+            double width = 30 + (2 * reach) + (7.4 * series.Name.Length);
             (left, line) = left > Left && left + width > Width ? (Left, line + 1) : (left, line);
             double baseline = Height + (line * LegendLine) - 6;
-            Markup marker = Marker(styles[index], left + 5, baseline - 4);
-            entries.Add(Markup.Of($"""{marker}<text x="{left + 15:F1}" y="{baseline:F1}">{series.Name}</text>"""));
+            if (reach > 0)
+            {
+                Markup ends = Markup.Of($"{left:F1},{baseline - 4:F1} {left + 10 + (2 * reach):F1},{baseline - 4:F1}");
+                entries.Add(Markup.Of($"""<g stroke="{styles[index].Colour}">{Line(styles[index], [ends])}</g>"""));
+            }
+
+            entries.Add(Markup.Of($"""
+                {Marker(styles[index], left + 5 + reach, baseline - 4)}
+                <text x="{left + 15 + (2 * reach):F1}" y="{baseline:F1}">{series.Name}</text>
+                """));
             left += width;
         }
 

@@ -29,6 +29,22 @@ internal sealed record SeriesStyle(string Colour, string Shape)
         (new("#aa4499", Circle), ["DiffQEC (Recurrent)", "Recurrent"]),
     ];
 
+    private static readonly string[] Colours =
+        ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#332288", "#56b4e9", "#882255", "#999933", "#444444"];
+
+    private static readonly (string Shape, string Dashes)[] Kinds =
+        [(Circle, "none"), (Square, "6 4"), (Triangle, "2 3"), (Diamond, "9 3 2 3"), (Wedge, "12 5")];
+
+    /// <summary>The line's pattern as SVG writes it, if it is one that the legend should show.</summary>
+    public string? Dashes { get; init; }
+
+    /// <summary>For series that differ in two ways: one takes the colour, and the other the marker and line.</summary>
+    public static SeriesStyle InGrid(int colour, int kind) =>
+        new(Colours[colour % Colours.Length], Kinds[kind % Kinds.Length].Shape)
+        {
+            Dashes = Kinds[kind % Kinds.Length].Dashes,
+        };
+
     /// <summary>The styles of one figure's series. Those that are no decoder take what it leaves free.</summary>
     public static SeriesStyle[] Of(IEnumerable<string> names)
     {

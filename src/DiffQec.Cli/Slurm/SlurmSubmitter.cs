@@ -9,12 +9,13 @@ internal sealed class SlurmSubmitter(VerbCall call, string folder, SbatchFlags u
     public SlurmJob SubmitArray(List<string> arguments, List<int> shards, int shardCount, int? mostRunning)
     {
         const string Task = "\"$SLURM_ARRAY_TASK_ID\"";
+        string verb = arguments[0];
         string script = JobScript.Running(
             arguments,
             [$"--shard={Task}/{shardCount}"],
-            $"{JobScript.Quote(Path.Combine(folder, "score-"))}{Task}.log");
+            $"{JobScript.Quote(Path.Combine(folder, $"{verb}-"))}{Task}.log");
         string array = $"--array={Ranges(shards)}{(mostRunning is null ? "" : $"%{mostRunning}")}";
-        return Submit("score", script, "score-%a.log", [array, .. userFlags.ForArray()], ["SBATCH_WAIT"]);
+        return Submit(verb, script, $"{verb}-%a.log", [array, .. userFlags.ForArray()], ["SBATCH_WAIT"]);
     }
 
     /// <summary>
@@ -45,7 +46,7 @@ internal sealed class SlurmSubmitter(VerbCall call, string folder, SbatchFlags u
     {
         SlurmCommand sbatch = SlurmCommand.Run("sbatch", arguments, hiddenVariables)
             ?? throw new InvalidOperationException(
-                "There is no sbatch on PATH. Run submit on a Slurm cluster, or use score and merge directly.");
+                "There is no sbatch on PATH. Run this on a Slurm cluster, or run each --shard of score or collect.");
         SlurmJob job = SlurmJob.Parse(sbatch.Output)
             ?? throw new InvalidOperationException(
                 $"sbatch did not accept the job: {(sbatch.Error + sbatch.Output).Trim()}");

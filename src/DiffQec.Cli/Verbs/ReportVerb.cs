@@ -10,10 +10,10 @@ internal sealed class ReportVerb : Verb
     private readonly InspectionOptions _inputs;
     private readonly NumberOption<long> _shots = new(
         "--shots", $"The shots to simulate for each experiment. The default is {DefaultShots}.", 1);
-    private readonly NumberListOption _rounds = new(
+    private readonly NumberListOption<int> _rounds = new(
         "--rounds",
         "The rounds of each experiment. By default they are read from its noise model.",
-        ErrorModelLimits.Detectors);
+        1, ErrorModelLimits.Detectors);
 
     private readonly OutputFileOption _out = new(
         "--out", "Where to write the HTML page. The default is standard output.");

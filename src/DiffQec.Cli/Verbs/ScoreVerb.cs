@@ -7,7 +7,8 @@ internal sealed class ScoreVerb : Verb
 {
     private readonly DecoderOptions _decoder;
     private readonly BatchOptions _job;
-    private readonly ShardOption _shard = new();
+    private readonly ShardOption _shard = new(
+        "Score the Ith of N equal runs of shots, counting from 0. The default is 0/1, the whole input.");
     private readonly SwitchOption _keepProbabilities = new(
         "--keep_probs", "Keep probabilities and confidence too, for merge --obs_probs_out.");
 

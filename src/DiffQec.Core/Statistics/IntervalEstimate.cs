@@ -28,7 +28,7 @@ public readonly record struct IntervalEstimate(double Value, double Low, double 
     /// The error per round that adds up to <paramref name="rate"/>: (1 - (1 - 2P)^(1/r)) / 2.
     /// Nothing is worse than chance.
     /// </summary>
-    internal static double PerRound(double rate, int rounds) =>
+    internal static double PerRound(double rate, double rounds) =>
         (1 - Math.Pow(Math.Max(0, 1 - (2 * rate)), 1.0 / rounds)) / 2;
 
     /// <summary>The estimate of a function of this quantity, which must only rise or only fall.</summary>

@@ -10,7 +10,7 @@ internal sealed class ScaleBenchmark : BenchmarkCommand
     private readonly Argument<string> _part = new Argument<string>("PART")
     {
         Description =
-            "capacity and circuit: memory beside PyMatching. mirror and reference: beside Tesseract. "
+            "capacity and circuit: memory beside matching. mirror and reference: beside Tesseract. "
                 + "steps: the reverse chain on the models of those two.",
     }.AcceptOnlyFromAmong("capacity", "circuit", "mirror", "reference", "steps");
 

@@ -21,6 +21,8 @@ internal sealed class ScaleStudy(BenchmarkRun run, ScaleFlags flags)
 
     public int Threads => run.Get(flags.Threads);
 
+    public string ModelFolder => Directory.CreateDirectory(run.Get(flags.Models)!).FullName;
+
     public static string Join<T>(IEnumerable<T> values) =>
         string.Join('-', values.Select(value => Convert.ToString(value, CultureInfo.InvariantCulture)));
 
@@ -41,6 +43,8 @@ internal sealed class ScaleStudy(BenchmarkRun run, ScaleFlags flags)
 
     public T[] List<T>(Option<T[]> option, params T[] fallback) =>
         run.Get(option) is [_, ..] values ? values : fallback;
+
+    public string PathOf(string model) => run.Get(flags.Model) ?? Path.Combine(ModelFolder, $"{model}.zip");
 
     public int Shots(int fallback) => run.Scaled(run.Get(flags.Shots) ?? fallback);
 
@@ -64,15 +68,14 @@ internal sealed class ScaleStudy(BenchmarkRun run, ScaleFlags flags)
     /// </summary>
     public TrainedModel Model(string name, Func<IEnumerable<DetectorErrorModel>> noiseModels)
     {
-        string? given = run.Get(flags.Model);
-        string path = given ?? Path.Combine(Directory.CreateDirectory(run.Get(flags.Models)!).FullName, $"{name}.zip");
+        string path = PathOf(name);
         if (_loaded.TryGetValue(path, out TrainedModel? known))
         {
             return known;
         }
 
         string costPath = Path.ChangeExtension(path, ".json");
-        if (given is null && !File.Exists(path))
+        if (run.Get(flags.Model) is null && !File.Exists(path))
         {
             Console.Error.WriteLine($"Training {path}");
             File.WriteAllText(costPath, JsonSerializer.Serialize(Train(path, noiseModels())));
