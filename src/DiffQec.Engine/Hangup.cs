@@ -14,6 +14,15 @@ internal static partial class Hangup
         }
     }
 
+    /// <summary>A plain exit would run ONNX Runtime's destructors under a thread that is still using it.</summary>
+    public static void Exit()
+    {
+        if (!OperatingSystem.IsWindows())
+        {
+            ExitAtOnce(0);
+        }
+    }
+
     private static void Watch()
     {
         // With no event asked for, poll returns for a closed pipe, and below zero for a signal.
@@ -23,8 +32,7 @@ internal static partial class Hangup
             Thread.Sleep(1);
         }
 
-        // A plain exit would run ONNX Runtime's destructors under a thread that is still using it.
-        ExitAtOnce(0);
+        Exit();
     }
 
     [LibraryImport("libc", EntryPoint = "poll")]

@@ -32,3 +32,5 @@ while (request.Read(input))
 
     reply.Write(output);
 }
+
+Hangup.Exit();

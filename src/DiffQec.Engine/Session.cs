@@ -37,6 +37,8 @@ internal sealed class Session
         _options = new()
         {
             NoiseModel = noise,
+            DetectorCount = request.Number("detectors"),
+            OpensInBackground = true,
             Threads = request.Number("threads"),
             Decoding = Choice<DiffQecEffort>(request, "effort") is not DiffQecEffort effort ? null
                 : stage.Decoder is TrainedRecipe trained ? trained.Decoding with { Effort = effort }
@@ -75,13 +77,9 @@ internal sealed class Session
     }
 
     private static T? Choice<T>(Message request, string field)
-        where T : struct, Enum
-    {
-        string[] spellings = Array.ConvertAll(Enum.GetValues<T>(), DecoderNames.Spell);
-        return request.Text(field) is not string given ? null
-            : Array.IndexOf(spellings, given) is int index and >= 0 ? Enum.GetValues<T>()[index]
-            : throw new ArgumentException($"{field} expects one of {string.Join(", ", spellings)} but got '{given}'.");
-    }
+        where T : struct, Enum => request.Text(field) is not string given ? null
+            : DecoderNames.Find<T>(given)
+                ?? throw new ArgumentException($"{field} expects one of {DecoderNames.List<T>()} but got '{given}'.");
 
     private static DetectorErrorModel? ReadNoise(Message request)
     {

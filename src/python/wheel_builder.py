@@ -1,11 +1,13 @@
 """The build backend (PEP 517). It publishes the engine with the .NET SDK, and packs it with the Python files.
 
-It needs no other package, so a build works where no Python index can be reached.
+It needs no other package, so a build works where no Python index can be reached. The setting `engine` is native
+or portable; DiffQec.Engine.csproj says how they differ. The default is native where this machine can link and run it.
 """
 
 import base64
 import hashlib
 import os
+import platform
 import re
 import shutil
 import subprocess
@@ -13,22 +15,27 @@ import sysconfig
 import tempfile
 import tomllib
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent.parent
 
 # Debugging aids, and the Windows libraries that ONNX Runtime's package adds for every system.
-UNUSED = ["*.pdb", "*.xml", "*.lib", "createdump*", "*mscordaccore*", "*mscordbi*", "*coreclrtraceptprovider*"]
+UNUSED = ["*.pdb", "*.dbg", "*.xml", "*.lib", "createdump*", "*mscordaccore*", "*mscordbi*", "*traceptprovider*"]
 UNUSED += [] if os.name == "nt" else ["onnxruntime*.dll"]
 
 
-def build_wheel(wheel_directory: str, config_settings: object = None, metadata_directory: object = None) -> str:
+def build_wheel(
+        wheel_directory: str, config_settings: Mapping[str, str] | None = None, metadata_directory: object = None
+) -> str:
+    engine = (config_settings or {}).get("engine") or ("native" if _can_build_native() else "portable")
+    if engine not in ("native", "portable"):
+        raise ValueError(f"The setting engine expects native or portable but got {engine!r}.")
     project = tomllib.loads((HERE / "pyproject.toml").read_text("utf-8"))["project"]
     tag = "py3-none-" + re.sub(r"[-.]", "_", sysconfig.get_platform())
     with tempfile.TemporaryDirectory() as scratch:
-        files = dict(_engine_files(Path(scratch)))
+        files = dict(_engine_files(Path(scratch), engine))
         files |= {f"diffqec/{path.name}": path for path in (HERE / "diffqec").iterdir() if path.is_file()}
         version = re.findall(r"<Version>(.*)</Version>", (ROOT / "Directory.Build.props").read_text("utf-8"))[0]
         info = f"diffqec-{version}.dist-info"
@@ -66,7 +73,20 @@ def build_sdist(sdist_directory: str, config_settings: object = None) -> str:
     raise RuntimeError("diffqec has no source archive, since it is built from the whole repository. Use pip wheel.")
 
 
-def _engine_files(scratch: Path) -> Iterator[tuple[str, Path]]:
+def _can_build_native() -> bool:
+    """It takes a C compiler with its libraries, and on x64 a processor with AVX2."""
+    compiler = shutil.which("clang") or shutil.which("gcc")
+    if platform.system() != "Linux" or compiler is None:
+        return False
+    with tempfile.TemporaryDirectory() as scratch:
+        probe = subprocess.run(
+            [compiler, "-xc", "-", "-o", Path(scratch, "probe")], input=b"int main(){}", capture_output=True)
+    has_symbol_tool = any(shutil.which(name) for name in ("llvm-objcopy", "objcopy"))
+    has_vectors = platform.machine() != "x86_64" or " avx2" in Path("/proc/cpuinfo").read_text()
+    return probe.returncode == 0 and has_symbol_tool and has_vectors
+
+
+def _engine_files(scratch: Path, engine: str) -> Iterator[tuple[str, Path]]:
     project = ROOT / "src" / "DiffQec.Engine"
     if not project.is_dir():
         raise RuntimeError(f"There is no {project}. Build diffqec inside a clone of its repository.")
@@ -77,7 +97,7 @@ def _engine_files(scratch: Path) -> Iterator[tuple[str, Path]]:
     published = scratch / "published"
     subprocess.run(
         [dotnet, "publish", project, "--use-current-runtime", "--disable-build-servers", "-p:RunAnalyzers=false",
-         "--artifacts-path", scratch / "artifacts", "--output", published],
+         f"-p:Engine={engine}", "--artifacts-path", scratch / "artifacts", "--output", published],
         env={"DOTNET_CLI_TELEMETRY_OPTOUT": "1", "DOTNET_NOLOGO": "1", **os.environ},
         check=True)
     for path in published.iterdir():

@@ -16,5 +16,6 @@ var root = new RootCommand("Measures speed and memory, beside the peers that are
     new ShotCheckBenchmark(),
     new PosteriorBenchmark(),
     new PretrainCommand(),
+    new PythonBenchmark(),
 };
 return root.Parse(args).Invoke();

@@ -35,6 +35,14 @@ assert all("diffqec/engine/" in line for line in open(f"/proc/{child}/maps") if 
         "--out_format", "b8")
 
 
+def test_preparing_a_decoder_does_not_wait_for_numpy():
+    script = "import sys, diffqec; diffqec.Decoder.from_detector_error_model(sys.argv[1]); print(*sys.modules)"
+
+    modules = subprocess.run([sys.executable, "-c", script, SURFACE], check=True, capture_output=True).stdout.split()
+
+    assert b"diffqec._engine" in modules and b"numpy" not in modules
+
+
 def test_killing_python_in_a_long_batch_leaves_nothing_running():
     script = OPEN + "print(flush=True); decode(numpy.tile(shots, (500, 1)))"
     with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as python:

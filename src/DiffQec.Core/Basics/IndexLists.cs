@@ -51,10 +51,11 @@ internal sealed class IndexLists(int[] starts, int[] items)
         return new IndexLists(starts, lists);
     }
 
-    internal sealed class Builder
+    /// <summary>It starts with room for so many lists and items, and grows as needed.</summary>
+    internal sealed class Builder(int lists = 0, int items = 0)
     {
-        private readonly List<int> _starts = [0];
-        private readonly List<int> _items = [];
+        private readonly List<int> _starts = new(lists + 1) { 0 };
+        private readonly List<int> _items = new(items);
 
         public int Count => _starts.Count - 1;
 

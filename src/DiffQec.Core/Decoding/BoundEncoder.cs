@@ -61,7 +61,7 @@ internal sealed class BoundEncoder : IDisposable
     public static int TileSize(ModelRuntime runtime, InputLayout layout)
     {
         int positions = runtime.Model.Settings.HasSolver ? 1024 : 2560;
-        return runtime.Encoder.OnGpu
+        return runtime.OnGpu
             ? GpuShots(runtime, layout)
             : Math.Clamp(positions / layout.PositionCount / Alignment, 1, 32) * Alignment;
     }

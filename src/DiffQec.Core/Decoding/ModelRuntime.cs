@@ -8,6 +8,7 @@ internal sealed class ModelRuntime : IDisposable
     private readonly Lazy<OnnxSession> _encoder;
     private readonly Lazy<OnnxSession> _denoiser;
     private readonly ConditionalWeakTable<InputLayout, IDecoderFactory> _factories = [];
+    private readonly Task? _opening;
     private bool _disposed;
 
     public ModelRuntime(TrainedModel model, DiffQecDecodeOptions options, ScoringDevice device)
@@ -20,6 +21,7 @@ internal sealed class ModelRuntime : IDisposable
         // there when the encoder has fallen back.
         _denoiser = new(() => new OnnxSession(
             ModelGraphs.Denoiser(model), model.Settings.HasSolver || !Encoder.OnGpu ? default : device));
+        _opening = device.OpensInBackground ? Task.Run(() => _encoder.Value) : null;
     }
 
     public TrainedModel Model { get; }
@@ -27,6 +29,8 @@ internal sealed class ModelRuntime : IDisposable
     public DiffQecDecodeOptions Options { get; }
 
     public OnnxSession Encoder => Open(_encoder);
+
+    public bool OnGpu => _opening is null && Encoder.OnGpu;
 
     public OnnxSession Denoiser => Open(_denoiser);
 
@@ -49,6 +53,7 @@ internal sealed class ModelRuntime : IDisposable
     public void Dispose()
     {
         _disposed = true;
+        _opening?.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing).GetAwaiter().GetResult();
         foreach (Lazy<OnnxSession> session in (Lazy<OnnxSession>[])[_encoder, _denoiser])
         {
             if (session.IsValueCreated)

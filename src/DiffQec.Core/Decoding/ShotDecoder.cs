@@ -165,7 +165,7 @@ public sealed class ShotDecoder : IDisposable
             recipe,
             detectorCount,
             noise,
-            new ScoringDevice(options.GpuDeviceId, options.FallbackToCpu),
+            new(options.GpuDeviceId, options.FallbackToCpu) { OpensInBackground = options.OpensInBackground },
             options.Threads);
     }
 }

@@ -25,4 +25,7 @@ public sealed record ShotDecoderOptions
 
     /// <summary>Whether to use the CPU if that device cannot be used.</summary>
     public bool FallbackToCpu { get; init; }
+
+    /// <inheritdoc cref="ScoringDevice.OpensInBackground"/>
+    internal bool OpensInBackground { get; init; }
 }

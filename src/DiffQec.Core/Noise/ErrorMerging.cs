@@ -23,25 +23,9 @@ internal static class ErrorMerging
             return model;
         }
 
-        ErrorEffects effects = model.Effects;
-        var builder = new ErrorModelBuilder(model.Name);
-        for (int error = 0; error < model.ErrorCount; error++)
-        {
-            if (merged[error] > 0)
-            {
-                for (int part = effects.PartStarts[error]; part < effects.PartStarts[error + 1]; part++)
-                {
-                    builder.AddPart(effects.PartDetectors[part], effects.PartObservables[part]);
-                }
-
-                builder.EndError(merged[error], effects.Lines[error]);
-            }
-        }
-
         return new DetectorErrorModel(
             model.Name, model.DetectorCount, model.ObservableCount,
-            Array.FindAll(merged, probability => probability > 0),
-            builder.BuildEffects(), model.Placements);
+            Array.FindAll(merged, probability => probability > 0), Keep(model.Effects, merged), model.Placements);
     }
 
     /// <summary>
@@ -49,6 +33,29 @@ internal static class ErrorMerging
     /// </summary>
     public static int FirstLike(HashSet<int> seen, int item) =>
         !seen.Add(item) && seen.TryGetValue(item, out int first) ? first : item;
+
+    private static ErrorEffects Keep(ErrorEffects effects, double[] probabilities)
+    {
+        IndexLists.Builder detectors = new(effects.PartDetectors.Count, effects.PartDetectors.Items.Length);
+        IndexLists.Builder observables = new(effects.PartObservables.Count, effects.PartObservables.Items.Length);
+        (List<int> starts, List<int> lines) = (new(probabilities.Length + 1) { 0 }, new(probabilities.Length));
+        for (int error = 0; error < probabilities.Length; error++)
+        {
+            if (probabilities[error] > 0)
+            {
+                for (int part = effects.PartStarts[error]; part < effects.PartStarts[error + 1]; part++)
+                {
+                    detectors.Add(effects.PartDetectors[part]);
+                    observables.Add(effects.PartObservables[part]);
+                }
+
+                starts.Add(detectors.Count);
+                lines.Add(effects.Lines[error]);
+            }
+        }
+
+        return new([.. starts], detectors.Build(), observables.Build(), [.. lines]);
+    }
 
     /// <summary>
     /// Takes two row numbers to be equal when every one of the tables has the same list in both rows.

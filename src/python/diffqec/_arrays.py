@@ -26,6 +26,14 @@ def whole_numbers(values: ArrayLike, name: str, largest: int) -> NDArray[np.uint
     return array.astype(np.uint8)
 
 
+def packed_shot(z: ArrayLike, detectors: int) -> NDArray[np.uint8]:
+    """One shot, [detector] or [check, round], as a packed batch."""
+    shot = whole_numbers(z, "z", 1)
+    if shot.ndim not in (1, 2) or shot.size != detectors:
+        raise ValueError(f"z: expected {detectors} detection events, but got the shape {shot.shape}.")
+    return np.packbits(shot.T.reshape(1, -1), axis=1, bitorder="little")
+
+
 def packed_shots(shots: ArrayLike, detectors: int, are_packed: bool) -> NDArray[np.uint8]:
     """The shots as [shot, byte], with the first detector in the lowest bit."""
     array = np.asarray(shots)

@@ -1,23 +1,18 @@
-"""The decoder of one experiment."""
+"""The decoder of one experiment.
+
+The modules that use numpy are imported on first use, since numpy takes longer to import than a decoder to prepare.
+"""
 
 from __future__ import annotations
 
-import pathlib
-import warnings
+import operator
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from diffqec._arrays import packed_shots, whole_numbers
 from diffqec._engine import Engine, Fields
-from diffqec._matrices import matrix_fields
 from diffqec._sources import FilePath, decoder_fields, noise_fields
 
 if TYPE_CHECKING:
-    from numpy.typing import ArrayLike, NDArray
-
-# A batch goes to the engine in pieces of about this size, which bounds the engine's memory.
-_PIECE_BYTES = 1 << 24
+    from numpy.typing import ArrayLike
 
 PICKLE_VERSION = 1
 
@@ -70,19 +65,25 @@ class Decoder:
     @classmethod
     def from_detector_error_model_file(cls, dem_path: FilePath, **options: Any) -> Decoder:
         """`from_detector_error_model` for a path."""
-        return cls.from_detector_error_model(pathlib.Path(dem_path), **options)
+        return cls.from_detector_error_model(_path(dem_path), **options)
 
     @classmethod
     def from_stim_circuit_file(cls, stim_circuit_path: FilePath, **options: Any) -> Decoder:
         """`from_stim_circuit` for a path."""
-        return cls.from_stim_circuit(pathlib.Path(stim_circuit_path), **options)
+        return cls.from_stim_circuit(_path(stim_circuit_path), **options)
 
     @classmethod
     def from_model_file(
-            cls, model: FilePath, *, effort: str | None = None, threads: int | None = None, check_shots: bool = True
-    ) -> Decoder:
-        """Opens a trained model on the one experiment that it knows. No code from the file is run."""
-        return cls(dict(decoder_fields(None, model, effort, threads, check_shots)))
+            cls, model: FilePath, *, num_detectors: int | None = None, effort: str | None = None,
+            threads: int | None = None, check_shots: bool = True) -> Decoder:
+        """Opens a trained model on an experiment that it knows. No code from the file is run.
+
+        `num_detectors` says which experiment, if it knows several.
+        """
+        if num_detectors is not None and not 0 < operator.index(num_detectors) < 2**31:
+            raise ValueError(f"num_detectors expects a whole number above 0 but got {num_detectors}.")
+        detectors = None if num_detectors is None else int(num_detectors)
+        return cls({"detectors": detectors, **decoder_fields(None, model, effort, threads, check_shots)})
 
     @classmethod
     def from_check_matrix(
@@ -103,6 +104,7 @@ class Decoder:
             faults_matrix: [observable, error]. The default is the identity, so that a prediction is a correction.
             check_shots: By default, only if `error_probabilities` say what the noise is.
         """
+        from diffqec._matrices import matrix_fields
         if check_shots is None:
             check_shots = weights is None and error_probabilities is not None
         noise = matrix_fields(
@@ -127,12 +129,11 @@ class Decoder:
             self, z: ArrayLike, *, return_weight: bool = False, enable_correlations: bool = False,
             return_probabilities: bool = False, return_confidence: bool = False) -> Any:
         """Decodes one shot, as `decode_batch` does many. `z` is [detector], or else [check, round]."""
-        shot = whole_numbers(z, "z", 1)
-        if shot.ndim not in (1, 2) or shot.size != self._detectors:
-            raise ValueError(f"z: expected {self._detectors} detection events, but got the shape {shot.shape}.")
-        packed = np.packbits(shot.T.reshape(1, -1), axis=1, bitorder="little")
-        flips, *extras = self._decode(
-            packed, False, enable_correlations, return_weight, return_probabilities, return_confidence)
+        from diffqec._arrays import packed_shot
+        from diffqec._batches import decode_packed
+        flips, *extras = decode_packed(
+            self._engine, self._observables, packed_shot(z, self._detectors),
+            False, enable_correlations, return_weight, return_probabilities, return_confidence)
         if not extras:
             return flips[0]
         return (flips[0], *(extra[0] if extra.ndim > 1 else float(extra[0]) for extra in extras))
@@ -152,9 +153,11 @@ class Decoder:
             return_probabilities: Adds each observable's probability of a flip, float32 [shot, observable].
             return_confidences: Adds the probability that each whole prediction is right, float32 [shot].
         """
-        results = self._decode(
-            packed_shots(shots, self._detectors, bit_packed_shots), bit_packed_predictions, enable_correlations,
-            return_weights, return_probabilities, return_confidences)
+        from diffqec._arrays import packed_shots
+        from diffqec._batches import decode_packed
+        results = decode_packed(
+            self._engine, self._observables, packed_shots(shots, self._detectors, bit_packed_shots),
+            bit_packed_predictions, enable_correlations, return_weights, return_probabilities, return_confidences)
         return tuple(results) if len(results) > 1 else results[0]
 
     def close(self) -> None:
@@ -177,35 +180,10 @@ class Decoder:
     def __setstate__(self, state: tuple[int, Fields]) -> None:
         Decoder.__init__(self, unpickled(state))
 
-    def _decode(
-            self, packed: NDArray[np.uint8], pack_flips: bool, correlated: bool,
-            with_weights: bool, with_probabilities: bool, with_confidences: bool) -> list[NDArray[Any]]:
-        if with_weights and correlated:
-            raise ValueError("Weights are those of plain matching. Ask for them without enable_correlations.")
-        count, flip_bytes = len(packed), (self._observables + 7) // 8
-        results: dict[str, NDArray[Any]] = {"flips": np.empty((count, flip_bytes), np.uint8)}
-        if with_weights:
-            results["weights"] = np.empty(count, np.float64)
-        if with_probabilities:
-            results["probabilities"] = np.empty((count, self._observables), np.float32)
-        if with_confidences:
-            results["confidences"] = np.empty(count, np.float32)
 
-        step = max(1, _PIECE_BYTES // (packed.shape[1] + 4 * self._observables))
-        for first in range(0, count, step):
-            piece = packed[first:first + step]
-            reply = self._engine.ask({
-                "shots": piece.reshape(-1).data, "count": len(piece), "correlated": bool(correlated),
-                "weights": bool(with_weights), "probabilities": bool(with_probabilities or with_confidences),
-            })
-            for name, result in results.items():
-                result[first:first + step].reshape(-1)[:] = np.frombuffer(reply[name], result.dtype)
-            if "warning" in reply:
-                warnings.warn(str(reply["warning"], "utf-8"), ShotWarning, stacklevel=3)
-
-        if not pack_flips:
-            results["flips"] = np.unpackbits(results["flips"], axis=1, count=self._observables, bitorder="little")
-        return list(results.values())
+def _path(path: FilePath) -> FilePath:
+    import pathlib
+    return pathlib.Path(path)
 
 
 def unpickled(state: tuple[int, Any]) -> Any:

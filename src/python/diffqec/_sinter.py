@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import pathlib
 from typing import TYPE_CHECKING, Any
-
-import numpy as np
 
 from diffqec._decoder import PICKLE_VERSION, Decoder, unpickled
 from diffqec._sources import FilePath, decoder_fields, noise_fields
 
 if TYPE_CHECKING:
+    import pathlib
+
+    import numpy as np
     from numpy.typing import NDArray
 
 _SHOTS_AT_ONCE = 1 << 16
@@ -39,9 +39,10 @@ class SinterDecoder:
             self, *, num_shots: int, num_dets: int, num_obs: int, dem_path: pathlib.Path,
             dets_b8_in_path: pathlib.Path, obs_predictions_b8_out_path: pathlib.Path, tmp_dir: pathlib.Path) -> None:
         """For sinter's `predict` functions. The input may be a named pipe."""
+        import numpy as np
         if self._discard_below is not None:
             raise ValueError("sinter's files have no place for discards. Use a decoder without discard_below.")
-        with Decoder({**noise_fields(pathlib.Path(dem_path), "dem"), **self._choice}) as decoder:
+        with Decoder({**noise_fields(dem_path, "dem"), **self._choice}) as decoder:
             if (decoder.num_detectors, decoder.num_observables) != (num_dets, num_obs):
                 raise ValueError(
                     f"Expected {num_dets} detectors and {num_obs} observables, "
@@ -75,6 +76,7 @@ class CompiledSinterDecoder:
 
     def decode_shots_bit_packed(self, *, bit_packed_detection_event_data: NDArray[np.uint8]) -> NDArray[np.uint8]:
         """The packed flips. With `discard_below`, each shot has one more byte, which is 1 to discard it."""
+        import numpy as np
         results = self._decoder.decode_batch(
             bit_packed_detection_event_data, bit_packed_shots=True, bit_packed_predictions=True,
             return_confidences=self._discard_below is not None)

@@ -15,21 +15,19 @@ internal sealed class MatchingGraph
     {
         DetectorCount = model.DetectorCount;
         ObservableCount = model.ObservableCount;
-        int[] parts = [.. Enumerable.Range(0, model.ErrorCount).Where(error => model.Probabilities[error] > 0)
-            .SelectMany(error => model.Parts[error].ToArray())
-            .Where(part => model.PartDetectors[part].Length + model.PartObservables[part].Length > 0)];
+        int[] parts = ListParts(model);
         RelevantDetectors = FindRelevantDetectors(model, parts);
 
         bool IsRelevant(int part) =>
             model.PartDetectors[part] is not [int first, ..] || Bits.Get(RelevantDetectors, first);
-        int Compare(int left, int right)
-        {
-            int order = IsRelevant(right).CompareTo(IsRelevant(left));
-            order = order != 0 ? order : model.PartDetectors[left].SequenceCompareTo(model.PartDetectors[right]);
-            return order != 0 ? order : model.PartObservables[left].SequenceCompareTo(model.PartObservables[right]);
-        }
+        int End(int part, int end) => model.PartDetectors[part].Length > end ? model.PartDetectors[part][end] + 1 : 0;
+        bool AreAlike(int left, int right) => model.PartDetectors[left].SequenceEqual(model.PartDetectors[right])
+            && model.PartObservables[left].SequenceEqual(model.PartObservables[right]);
 
-        Array.Sort(parts, Compare);
+        // A radix sort: each key wins over those before it.
+        parts = SortBy(parts, DetectorCount + 1, part => End(part, 1));
+        parts = SortBy(
+            parts, 2 * (DetectorCount + 1), part => End(part, 0) + (IsRelevant(part) ? 0 : DetectorCount + 1));
         var detectors = new IndexLists.Builder();
         var observables = new IndexLists.Builder();
         int[] edgeOfPart = new int[model.PartDetectors.Count];
@@ -37,7 +35,7 @@ internal sealed class MatchingGraph
         for (int index = 0; index < parts.Length; index++)
         {
             int part = parts[index];
-            if (index == 0 || Compare(parts[index - 1], part) != 0)
+            if (index == 0 || !AreAlike(parts[index - 1], part))
             {
                 detectors.Add(model.PartDetectors[part]);
                 observables.Add(model.PartObservables[part]);
@@ -130,6 +128,46 @@ internal sealed class MatchingGraph
         return null;
     }
 
+    /// <summary>The parts that can fire and flip something, in the order of their observables.</summary>
+    private static int[] ListParts(DetectorErrorModel model)
+    {
+        (List<int> plain, List<int> flipping) = (new(model.PartDetectors.Count), []);
+        for (int error = 0; error < model.ErrorCount; error++)
+        {
+            foreach (int part in model.Probabilities[error] > 0 ? model.Parts[error] : [])
+            {
+                (!model.PartObservables[part].IsEmpty ? flipping : model.PartDetectors[part].IsEmpty ? null : plain)
+                    ?.Add(part);
+            }
+        }
+
+        flipping.Sort((left, right) => model.PartObservables[left].SequenceCompareTo(model.PartObservables[right]));
+        plain.AddRange(flipping);
+        return [.. plain];
+    }
+
+    /// <summary>A stable counting sort, by keys below <paramref name="keyCount"/>.</summary>
+    private static int[] SortBy(int[] parts, int keyCount, Func<int, int> keyOf)
+    {
+        (int[] next, int[] sorted) = (new int[keyCount + 1], new int[parts.Length]);
+        foreach (int part in parts)
+        {
+            next[keyOf(part) + 1]++;
+        }
+
+        for (int key = 0; key < keyCount; key++)
+        {
+            next[key + 1] += next[key];
+        }
+
+        foreach (int part in parts)
+        {
+            sorted[next[keyOf(part)]++] = part;
+        }
+
+        return sorted;
+    }
+
     private static byte[] FindRelevantDetectors(DetectorErrorModel model, int[] parts)
     {
         int[] leaders = [.. Enumerable.Range(0, model.DetectorCount)];
@@ -173,7 +211,7 @@ internal sealed class MatchingGraph
 
     private static IndexLists ListErrorEdges(DetectorErrorModel model, int[] edgeOfPart)
     {
-        var lists = new IndexLists.Builder();
+        var lists = new IndexLists.Builder(model.ErrorCount, edgeOfPart.Length);
         var edges = new List<int>();
         for (int error = 0; error < model.ErrorCount; error++)
         {

@@ -17,7 +17,7 @@ internal sealed class CompoundErrors
         (DetectorErrorModel model, MatchingGraph graph) = (correlated.Model, correlated.Graph);
         EdgeCount = graph.EdgeCount;
         double[] alone = new double[EdgeCount];
-        IndexLists.Builder edges = new();
+        IndexLists.Builder edges = new(EdgeCount + model.ErrorCount, EdgeCount + graph.ErrorEdges.Items.Length);
         List<float> compoundWeights = [];
         for (int edge = 0; edge < EdgeCount; edge++)
         {
@@ -64,7 +64,7 @@ internal sealed class CompoundErrors
 
     private (IndexLists, ulong[]) Effects(MatchingGraph graph, LogicalKeys keys)
     {
-        IndexLists.Builder detectors = new();
+        IndexLists.Builder detectors = new(Edges.Count, 2 * Edges.Items.Length);
         List<int> ends = [];
         ulong[] errorKeys = new ulong[Edges.Count];
         for (int error = 0; error < Edges.Count; error++)
@@ -85,7 +85,7 @@ internal sealed class CompoundErrors
     private (int[], EdgePair[]) ListPairs()
     {
         int[] starts = new int[EdgeCount + 1];
-        List<EdgePair> pairs = [];
+        List<EdgePair> pairs = new(Edges.Items.Length);
         IndexLists errorsOfEdges = Edges.Transpose(EdgeCount);
         for (int edge = 0; edge < EdgeCount; edge++)
         {
