@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
 
 namespace Microsoft.ML.DiffQec;
@@ -29,6 +30,10 @@ internal sealed class EarlyStages
 
     // Past the limit of a search, the mean chance of a mistake is that of about this much more.
     private const float Tail = 2;
+
+    // A few members can all miss a solution, so past these log-odds the quick search's lead counts for less.
+    private const float QuickTail = 4.8f;
+    private const float QuickTailSlope = 0.55f;
 
     private readonly CascadeBudget _budget;
     private readonly CorrelatedMatcher _matcher;
@@ -89,7 +94,19 @@ internal sealed class EarlyStages
         _search.Solve(new SolverShot(syndrome, [], default), _budget.QuickMembers, _evidence, tape: null);
         _evidence.Decide(results, shot);
         bool isSure = _budget.Members == 0 || results.Confidence[shot] >= Logit.Probability(_budget.QuickOdds);
-        return isSure ? CascadeStage.QuickSearch : CascadeStage.Network;
+        if (!isSure)
+        {
+            return CascadeStage.Network;
+        }
+
+        float best = TensorPrimitives.Max<float>(_evidence.Terms);
+        foreach (ref float term in _evidence.Terms)
+        {
+            term += (1 - QuickTailSlope) * Math.Max(0, best - term - QuickTail);
+        }
+
+        _evidence.Decide(results, shot);
+        return CascadeStage.QuickSearch;
     }
 
     /// <summary>The first stage. Says whether the shot is sure enough, and otherwise writes only its flips.</summary>

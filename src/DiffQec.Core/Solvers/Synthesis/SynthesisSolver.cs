@@ -42,8 +42,11 @@ internal sealed class SynthesisSolver : ISolver
     private const float VoteShare = 0.22f;
     private const float TrustSlope = 0.7f;
 
-    private readonly float _sumShare;
-    private readonly float _voteShare;
+    // A longer search misses less, so each doubling of its members past this many adds to both shares.
+    private const float UsualMembers = 32;
+    private const float GainOfDoubling = 0.06f;
+
+    private readonly float _trust;
     private readonly MatchingGraph _graph;
     private readonly CompoundErrors _errors;
     private readonly PerturbedMatcher _matcher;
@@ -66,7 +69,7 @@ internal sealed class SynthesisSolver : ISolver
     public SynthesisSolver(CorrelatedGraph graph, CompoundErrors errors)
     {
         (_graph, _errors, _errorWeights) = (graph.Graph, errors, [.. errors.Weights]);
-        (_sumShare, _voteShare) = (graph.Trust(TrustSlope) * SumShare, graph.Trust(TrustSlope) * VoteShare);
+        _trust = graph.Trust(TrustSlope);
         Pieces pieces = new(errors, _errorWeights, _graph.DetectorCount);
         (_matcher, _lifter) = (new(graph, errors), new(errors, _errorWeights));
         (_leaders, _degeneracy) = (new(errors, _errorWeights, pieces), new(errors, pieces));
@@ -111,7 +114,8 @@ internal sealed class SynthesisSolver : ISolver
             RunMember(_leaders.Count == 0 ? [] : _leaders[rank].Span, member, tape is not null);
         }
 
-        WriteEvidence(evidence, tape);
+        float gain = _trust * (1 + (GainOfDoubling * MathF.Log2(Math.Max(1, members / UsualMembers))));
+        WriteEvidence(evidence, gain * SumShare, gain * VoteShare, tape);
     }
 
     private bool IsSure(int done, int members) =>
@@ -206,7 +210,7 @@ internal sealed class SynthesisSolver : ISolver
         return key;
     }
 
-    private void WriteEvidence(ShotEvidence evidence, List<TermSlope>? tape)
+    private void WriteEvidence(ShotEvidence evidence, float sumShare, float voteShare, List<TermSlope>? tape)
     {
         evidence.Clear();
         for (int rank = 0; rank < _leaders.Count; rank++)
@@ -230,13 +234,13 @@ internal sealed class SynthesisSolver : ISolver
                 _shares.Add((error, 1));
             }
 
-            float vote = _vote.LogWeight(leader.Key, RivalLimit, rank, _voteShare, tape);
-            evidence.AddCandidate((_sumShare * logWeight) + (_voteShare * vote), _flips);
+            float vote = _vote.LogWeight(leader.Key, RivalLimit, rank, voteShare, tape);
+            evidence.AddCandidate((sumShare * logWeight) + (voteShare * vote), _flips);
             foreach ((int error, float share) in tape is null ? [] : CollectionsMarshal.AsSpan(_shares))
             {
                 foreach (int edge in _errors.Edges[error])
                 {
-                    tape!.Add(new TermSlope(rank, edge, PriorHead, _sumShare * share, _sumShare * share));
+                    tape!.Add(new TermSlope(rank, edge, PriorHead, sumShare * share, sumShare * share));
                 }
             }
         }
