@@ -31,7 +31,7 @@ def batches(dem, events, size, threads):
             decoder.decode_batch(batch, bit_packed_shots=shots is packed)
         return time.perf_counter() - first
 
-    return [min(one_pass(shots) for _ in range(3)) for shots in (packed, plain)]
+    return [min(one_pass(shots) for _ in range(6)) for shots in (packed, plain)]
 
 
 print(*{"start": start, "batches": batches}[sys.argv[1]](*sys.argv[2:]))

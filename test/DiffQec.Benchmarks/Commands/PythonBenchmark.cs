@@ -46,16 +46,16 @@ internal sealed class PythonBenchmark : BenchmarkCommand
     {
         ResultTable table = new(
             "python-batches", "threads", "shots", "library_microseconds", "packed_to_library", "unpacked_to_library");
-        (DetectorErrorModel noise, ShotBatch shots, string events) = Sample(run, 7, BatchShots * run.Scaled(100));
+        (DetectorErrorModel noise, ShotBatch shots, string events) = Sample(run, 7, BatchShots * run.Scaled(25));
         noise.Save(run.Scratch.Path("noise.dem"));
         byte[][] batches = [.. shots.Syndromes.Chunk(BatchShots * shots.SyndromeBytes)];
         byte[] flips = new byte[BatchShots];
         foreach (int threads in ((int[])[1, Environment.ProcessorCount]).Distinct())
         {
             using ShotDecoder library = ShotDecoder.LoadPretrained(noise, new() { Threads = threads });
-            double[] best = Best(run.Scaled(10), () =>
+            double[] best = Best(run.Scaled(15), () =>
             [
-                .. BenchmarkRun.BestSeconds(3, () => Array.ForEach(batches, batch => library.Decode(batch, flips))),
+                .. BenchmarkRun.BestSeconds(6, () => Array.ForEach(batches, batch => library.Decode(batch, flips))),
                 .. Seconds(python.Run("batches", run.Scratch.Path("noise.dem"), events, $"{BatchShots}", $"{threads}")),
             ]);
             table.Add(threads, shots.Count, 1e6 * best[0] / shots.Count, best[1] / best[0], best[2] / best[0]);

@@ -29,10 +29,10 @@ public sealed class CollectSlurmTests : IDisposable
     {
         using SlurmCluster cluster = new();
 
-        Assert.StartsWith(
-            "collect ", cluster.Run("dotnet", [ToolProcess.Assembly, .. SlurmSweep()]).Output, StringComparison.Ordinal);
+        ToolRun submitted = cluster.Run("dotnet", [ToolProcess.Assembly, .. SlurmSweep()]);
         cluster.Drain();
 
+        Assert.StartsWith("collect ", submitted.Output, StringComparison.Ordinal);
         Assert.Equal([9000, 9000], _sweep.Totals().Select(total => total.Shots));
         Assert.Contains("shard 2/3 shots\"\":3000", File.ReadAllText(_sweep.Stats), StringComparison.Ordinal);
         Assert.StartsWith("<svg", File.ReadAllText(_sweep.Path("plot.svg")), StringComparison.Ordinal);
