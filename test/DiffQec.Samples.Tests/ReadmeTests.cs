@@ -23,13 +23,13 @@ public sealed class ReadmeTests
     internal static void Example()
     {
         var ml = new MLContext(seed: 1);
-        var noise = StimCircuit.SurfaceCodeMemory(distance: 3, rounds: 3, CircuitNoise.Uniform(0.005)).ToErrorModel();
+        var noise = StimCircuit.Si1000SurfaceCodeMemory(distance: 7, rounds: 7, 0.002).ToErrorModel();
+        IDataView shots = ml.Data.SampleShots(noise, 200_000);
 
-        using var model = ml.Transforms.DiffQecDecode(new DiffQecOptions { NoiseModels = [noise] }).Fit();
+        using var diffqec = ml.Model.LoadPretrainedDiffQec(noise);
+        using var matching = ml.Transforms.ClassicalDecode(noise, ClassicalDecoder.CorrelatedMatching).Fit();
 
-        IDataView test = ml.Data.SampleShots(noise, 100_000);
-        var metrics = ml.BinaryClassification.Evaluate(model.Transform(test));
-        Console.WriteLine($"Logical error rate: {1 - metrics.Accuracy:P2}");
-        ml.Model.Save(model, test.Schema, "decoder.zip");
+        double Rate(ITransformer decoder) => 1 - ml.BinaryClassification.Evaluate(decoder.Transform(shots)).Accuracy;
+        Console.WriteLine($"DiffQEC: {Rate(diffqec):P3}, correlated matching: {Rate(matching):P3}");
     }
 }

@@ -4,6 +4,9 @@ namespace DiffQec.Benchmarks;
 internal sealed class ShotCheckBenchmark()
     : BenchmarkCommand("shot_check", "The tool's time to match a million shots, with and without the check on them.")
 {
+    // The check ends within these. Whole runs differ from each other by more than it takes, and short ones do not.
+    private const int FirstShots = 1 << 15;
+
     protected override void Run(BenchmarkRun run)
     {
         // The package is compiled ahead, while a plain build compiles the check on every run.
@@ -11,15 +14,21 @@ internal sealed class ShotCheckBenchmark()
             ? (installed, "installed")
             : (Peer.Tool, "plain");
         ResultTable table = new(
-            "shot-check", "build", "distance", "rounds", "turns", "seconds", "added_milliseconds", "added_percent");
-        foreach ((int distance, int rounds, int turns) in ((int, int, int)[])[(3, 3, 150), (3, 25, 30), (5, 25, 20)])
+            "shot-check", "build", "distance", "rounds", "seconds", "added_milliseconds", "added_percent");
+        foreach ((int distance, int rounds) in ((int, int)[])[(3, 3), (3, 25), (5, 25)])
         {
             var shots = Workload.Generated(run.Scratch, distance, rounds, 0.005, _ => run.Scaled(1_000_000));
-            string[] line = [.. shots.CountMistakesArguments(), "--threads", "1"];
-            double[] seconds = BenchmarkRun.BestSeconds(
-                run.Scaled(turns), () => tool.Run([.. line, "--no_shot_check"]), () => tool.Run(line));
+            Action Match(Workload own, params string[] flags)
+            {
+                string[] line = [.. own.CountMistakesArguments(), "--threads", "1", .. flags];
+                return () => tool.Run(line);
+            }
+
+            double whole = BenchmarkRun.BestSeconds(run.Scaled(5), Match(shots, "--no_shot_check"))[0];
+            Workload first = shots.Take(Math.Min(FirstShots, shots.Shots.Count));
+            double[] seconds = BenchmarkRun.BestSeconds(run.Scaled(100), Match(first, "--no_shot_check"), Match(first));
             double added = seconds[1] - seconds[0];
-            table.Add(build, distance, rounds, run.Scaled(turns), seconds[0], 1e3 * added, 100 * added / seconds[0]);
+            table.Add(build, distance, rounds, whole, 1e3 * added, 100 * added / whole);
         }
 
         run.Print(table);
