@@ -20,7 +20,7 @@ internal sealed record SweepRunner(
     /// <param name="tasks">The tasks, with those of one experiment together.</param>
     /// <param name="show">Receives the share of the sweep that is done, and a description of the task at hand.</param>
     /// <param name="interruption">Ends the sweep.</param>
-    public void Run(List<SweepTask> tasks, Action<double, string> show, CancellationToken interruption)
+    public void Run(List<SweepTask> tasks, Action<double, string>? show, CancellationToken interruption)
     {
         (SweepCircuit? circuit, DetectorErrorModel? noise) = (null, null);
         foreach ((int index, SweepTask task) in tasks.Index())
@@ -28,7 +28,7 @@ internal sealed record SweepRunner(
             if (Quota.Left(Ledger.Total(task)).Shots > 0)
             {
                 (circuit, noise) = (task.Circuit, ReferenceEquals(circuit, task.Circuit) ? noise : task.Circuit.Load());
-                Run(task, noise!, (share, detail) => show((index + share) / tasks.Count, detail), interruption);
+                Run(task, noise!, (share, text) => show?.Invoke((index + share) / tasks.Count, text), interruption);
             }
         }
     }

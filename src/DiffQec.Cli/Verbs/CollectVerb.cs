@@ -102,9 +102,7 @@ internal sealed class CollectVerb : Verb
         try
         {
             runner.Run(
-                tasks,
-                call.Get(_quiet) ? (_, _) => { } : (share, detail) => line.Show(share, null, detail),
-                call.Interruption);
+                tasks, call.Get(_quiet) ? null : (share, detail) => line.Show(share, null, detail), call.Interruption);
         }
         finally
         {
