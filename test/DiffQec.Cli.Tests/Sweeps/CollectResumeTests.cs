@@ -36,7 +36,7 @@ public sealed class CollectResumeTests : IDisposable
         string[] sweep =
         [
             "collect", "--distances", "3", "5", "--si1000", "0.004", "--decoders", "matching", "correlated_matching",
-            "--max_shots", "200000", "--seed", "3", "--max_batch_seconds", "0.02", "--quiet",
+            "--max_shots", "600000", "--seed", "3", "--max_batch_seconds", "0.02", "--quiet",
         ];
         string[] resumed = [.. sweep, "--save_resume_filepath", _sweep.Stats];
         string before = "";
@@ -116,9 +116,9 @@ public sealed class CollectResumeTests : IDisposable
     [Fact]
     public void TwoRunsOfOneTaskNeverPassItsLimit()
     {
-        ToolRun[] runs = new ToolRun[4];
+        (string[] sweep, ToolRun[] runs) = (Seeded, new ToolRun[4]);
 
-        Parallel.For(0, runs.Length, run => runs[run] = ToolRun.Of(Seeded));
+        Parallel.For(0, runs.Length, run => runs[run] = ToolRun.Of(sweep));
 
         Assert.All(runs.Where(run => run.ExitCode != 0), run => run.AssertFailed("Another run"));
         Assert.Equal(20_000, Assert.Single(_sweep.Totals()).Shots);
