@@ -38,13 +38,12 @@ internal sealed record Chart(string Title, string XLabel, string YLabel, IReadOn
     private SeriesStyle[] Styles =>
         [.. SeriesStyle.Of(Series.Select(series => series.Name)).Zip(Series, (usual, series) => series.Style ?? usual)];
 
-    private int WholeHeight => Height + (Legend(Styles).Lines * LegendLine) + 6;
-
     public static Markup DrawSideBySide(IReadOnlyList<Chart> charts)
     {
-        (int width, int height) = (charts.Sum(chart => chart.Width), charts.Max(chart => chart.WholeHeight));
-        IEnumerable<Markup> panels = charts.Select((chart, index) => Markup.Of($"""
-            <g transform="translate({charts.Take(index).Sum(before => before.Width)})">{chart.Draw()}</g>
+        (Markup Svg, int Height)[] drawn = [.. charts.Select(chart => chart.Compose())];
+        (int width, int height) = (charts.Sum(chart => chart.Width), drawn.Max(panel => panel.Height));
+        IEnumerable<Markup> panels = drawn.Select((panel, index) => Markup.Of($"""
+            <g transform="translate({charts.Take(index).Sum(before => before.Width)})">{panel.Svg}</g>
             """));
         return Markup.Of($"""
             <svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}">
@@ -54,7 +53,9 @@ internal sealed record Chart(string Title, string XLabel, string YLabel, IReadOn
             """);
     }
 
-    public Markup Draw()
+    public Markup Draw() => Compose().Svg;
+
+    private (Markup Svg, int Height) Compose()
     {
         ChartPoint[] points =
             [.. Series.SelectMany(series => series.Points).Where(point => !double.IsNaN(point.Y.Value))];
@@ -73,14 +74,17 @@ internal sealed record Chart(string Title, string XLabel, string YLabel, IReadOn
             : Markup.Empty;
         bool wholeX = !HasDiagonal && points.All(point => double.IsInteger(point.X));
         SeriesStyle[] styles = Styles;
+        (List<Markup> legend, int lines) = Legend(styles);
+        int height = Height + (lines * LegendLine) + 6;
 
         // The first series is the subject, so it is drawn last, on top.
-        return PlotFrame.Svg(Width, WholeHeight, Title, x, Markup.Of($"""
+        Markup svg = PlotFrame.Svg(Width, height, Title, x, Markup.Of($"""
             {PlotFrame.Axes(x, y, XLabel, YLabel, wholeX)}
             {diagonal}
             {Series.Select((series, index) => Draw(series, styles[index], x, y)).Reverse()}
-            {Legend(styles).Entries}
+            {legend}
             """));
+        return (svg, height);
     }
 
     private static Markup Marker(SeriesStyle style, double x, double y) => Markup.Of($"""

@@ -13,23 +13,10 @@ internal sealed class SinterFile(string path, Action<string> warn)
     private readonly SinterCsv _reader = new(path);
     private long _read;
 
-    /// <summary>The rows of a file or of standard input, even while a run is adding to it.</summary>
-    public static List<SinterRow> ReadOnly(VerbCall call, string? path)
-    {
-        using MemoryStream bytes = new();
-        using (Stream input = Await(path, () => call.OpenInput(path)))
-        {
-            TextInput.OpenUtf8(input, VerbCall.InputName(path)).CopyTo(bytes);
-        }
-
-        List<SinterRow> rows = [];
-        if (new SinterCsv(VerbCall.InputName(path)).Read(bytes.ToArray(), rows) < bytes.Length)
-        {
-            call.Log($"Warning: {VerbCall.InputName(path)} ends in the middle of a row, which is left out.");
-        }
-
-        return rows;
-    }
+    /// <summary>The rows of each file, or of standard input, once: even while a run is adding to it.</summary>
+    public static IEnumerable<List<SinterRow>> ReadOnly(VerbCall call, IEnumerable<string> paths) => paths
+        .DistinctBy(path => VerbCall.IsStandard(path) ? path : RealPath.Of(path), RealPath.Comparer)
+        .Select(path => ReadOnly(call, path));
 
     /// <summary>The rows that others have written since the last call, or all at the first.</summary>
     public List<SinterRow> Read() => Append([], _ => { });
@@ -52,6 +39,23 @@ internal sealed class SinterFile(string path, Action<string> warn)
     }
 
     /// <summary>Opens a file, and waits a while if another run has locked it.</summary>
+    private static List<SinterRow> ReadOnly(VerbCall call, string path)
+    {
+        using MemoryStream bytes = new();
+        using (Stream input = Await(path, () => call.OpenInput(path)))
+        {
+            TextInput.OpenUtf8(input, VerbCall.InputName(path)).CopyTo(bytes);
+        }
+
+        List<SinterRow> rows = [];
+        if (new SinterCsv(VerbCall.InputName(path)).Read(bytes.ToArray(), rows) < bytes.Length)
+        {
+            call.Log($"Warning: {VerbCall.InputName(path)} ends in the middle of a row, which is left out.");
+        }
+
+        return rows;
+    }
+
     private static T Await<T>(string? path, Func<T> open)
     {
         for (int attempt = 1; ; attempt++)

@@ -20,20 +20,16 @@ internal sealed record SuppressionFit(IntervalEstimate Factor, (double X, double
                let deviation = Math.Log(point.Y.High / point.Y.Low) / (2 * IntervalEstimate.Deviations)
                select (point.X, Math.Log(point.Y.Value), 1 / (deviation * deviation)),
         ];
-        if (points.DistinctBy(point => point.X).Count() < 2)
+        if (LineFit.Of(points) is not LineFit line)
         {
             return null;
         }
 
-        double Sum(Func<double, double, double> term) => points.Sum(point => point.Weight * term(point.X, point.Y));
-        (double meanX, double meanY) = (Sum((x, _) => x) / Sum((_, _) => 1), Sum((_, y) => y) / Sum((_, _) => 1));
-        double spread = Sum((x, _) => Math.Pow(x - meanX, 2));
-        double slope = Sum((x, y) => (x - meanX) * y) / spread;
-        double At(double x) => meanY + (slope * (x - meanX));
-        double misfit = Sum((x, y) => Math.Pow(y - At(x), 2)) / Math.Max(1, points.Length - 2);
+        double misfit = points.Sum(point => point.Weight * Math.Pow(point.Y - line.At(point.X), 2))
+            / Math.Max(1, points.Length - 2);
         double[] ends = [points.Min(point => point.X), points.Max(point => point.X)];
         return new(
-            Estimates.Normal(slope, Math.Max(1, misfit) / spread).Map(value => Math.Exp(-2 * value)),
-            [.. ends.Select(x => (x, Math.Exp(At(x))))]);
+            Estimates.Normal(line.Slope, Math.Max(1, misfit) * line.SlopeVariance).Map(value => Math.Exp(-2 * value)),
+            [.. ends.Select(x => (x, Math.Exp(line.At(x))))]);
     }
 }

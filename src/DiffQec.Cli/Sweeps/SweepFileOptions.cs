@@ -31,11 +31,11 @@ internal sealed class SweepFileOptions(Verb verb)
         IEnumerable<string> shards = call.Get(Folder) is { } folder
             ? Directory.EnumerateFiles(folder, "batches*.csv").Order(StringComparer.Ordinal)
             : [];
-        foreach (string other in (call.Get(_existing) ?? []).Concat(shards)
-            .DistinctBy(other => VerbCall.IsStandard(other) ? other : RealPath.Of(other), RealPath.Comparer)
-            .Where(other => path is null || !RealPath.Comparer.Equals(RealPath.Of(other), RealPath.Of(path))))
+        IEnumerable<string> others = (call.Get(_existing) ?? []).Concat(shards)
+            .Where(other => path is null || !RealPath.Comparer.Equals(RealPath.Of(other), RealPath.Of(path)));
+        foreach (List<SinterRow> rows in SinterFile.ReadOnly(call, others))
         {
-            ledger.Recall(SinterFile.ReadOnly(call, other));
+            ledger.Recall(rows);
         }
 
         return ledger;

@@ -34,9 +34,8 @@ internal sealed class PlotVerb : Verb
         PlotKeys keys = new(Key(_x), Key(_group), Key(_rounds), Key(_values));
         Predicate<SinterRow> keeps =
             call.Get(_filter) is { } test ? MetadataQuery.Filter(_filter.Name, test) : _ => true;
-        IEnumerable<SinterRow> rows = (call.Has(_in) ? call.Get(_in)! : ["-"])
-            .DistinctBy(path => VerbCall.IsStandard(path) ? path : RealPath.Of(path), RealPath.Comparer)
-            .SelectMany(path => SinterFile.ReadOnly(call, path));
+        IEnumerable<SinterRow> rows =
+            SinterFile.ReadOnly(call, call.Has(_in) ? call.Get(_in)! : ["-"]).SelectMany(file => file);
         ThresholdPlot plot = new(rows.Where(row => keeps(row)), keys, call.Get(_title));
         plot.Save(call.CreateOutput(call.Get(_out)));
         plot.Factors.ForEach(fit => call.Log($"{fit.Curve}: Λ = {fit.Factor.Show("0.00")}"));

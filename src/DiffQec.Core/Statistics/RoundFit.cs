@@ -25,15 +25,12 @@ internal static class RoundFit
             }
         }
 
-        if (points.DistinctBy(point => point.X).Count() < 2 || points.All(point => point.Y == 0))
+        if (LineFit.Of(points) is not LineFit line || points.All(point => point.Y == 0))
         {
             return null;
         }
 
-        double middle = points.Sum(point => point.Weight * point.X) / points.Sum(point => point.Weight);
-        double spread = points.Sum(point => point.Weight * Math.Pow(point.X - middle, 2));
-        double slope = points.Sum(point => point.Weight * (point.X - middle) * point.Y) / spread;
-        double radius = IntervalEstimate.Deviations / Math.Sqrt(spread);
+        (double slope, double radius) = (line.Slope, IntervalEstimate.Deviations * Math.Sqrt(line.SlopeVariance));
         return new IntervalEstimate(slope, slope - radius, slope + radius)
             .Map(value => 1 - Math.Pow((1 + Math.Exp(Math.Min(0, value))) / 2, observables));
     }
