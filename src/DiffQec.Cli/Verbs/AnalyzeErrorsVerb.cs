@@ -17,6 +17,7 @@ internal sealed class AnalyzeErrorsVerb : Verb
         "--block_decompose_from_introducing_remnant_edges", "Split only into parts that some fault has by itself.");
     private readonly SwitchOption _allowGauges = new(
         "--allow_gauge_detectors", "Give detectors that are random without noise an error of probability 0.5.");
+    private readonly SwitchOption _fold = new("--fold_loops", "Write the rounds that repeat as a loop.");
     private readonly Option<double?> _disjoint = new(DisjointFlag)
     {
         Description = "Take cases that exclude each other as independent up to this probability, and refuse "
@@ -31,9 +32,7 @@ internal sealed class AnalyzeErrorsVerb : Verb
         : base("analyze_errors", "Turn a Stim circuit into its detector error model.")
     {
         _in.Aliases.Add("--circuit");
-        DeclareAll(_in, _out, _decompose, _ignoreFailures, _blockRemnants, _allowGauges, _disjoint);
-        Declare(new SwitchOption(
-            "--fold_loops", "Accepted as Stim's flag. The model is the same, but its loops are written unrolled."));
+        DeclareAll(_in, _out, _decompose, _ignoreFailures, _blockRemnants, _allowGauges, _disjoint, _fold);
     }
 
     public override void Run(VerbCall call)
@@ -45,9 +44,11 @@ internal sealed class AnalyzeErrorsVerb : Verb
             BlockRemnantEdges = call.Get(_blockRemnants),
             AllowGaugeDetectors = call.Get(_allowGauges),
             DisjointErrorsThreshold = call.Get(_disjoint) ?? 1,
+            FoldLoops = call.Get(_fold),
         };
-        Stream output = call.CreateOutput(call.Get(_out));
-        StimCircuit.Load(call.OpenInput(call.Get(_in)), VerbCall.InputName(call.Get(_in))).AnalyzeErrors(options)
-            .Save(output);
+        TextWriter output = call.CreateText(call.Get(_out));
+        DetectorErrorModel model =
+            StimCircuit.Load(call.OpenInput(call.Get(_in)), VerbCall.InputName(call.Get(_in))).AnalyzeErrors(options);
+        (options.FoldLoops ? (Action<TextWriter>)model.SaveFolded : model.Save)(output);
     }
 }

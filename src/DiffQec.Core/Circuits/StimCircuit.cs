@@ -9,8 +9,12 @@ namespace Microsoft.ML.DiffQec;
 /// </summary>
 public sealed class StimCircuit
 {
-    internal StimCircuit(string name, CircuitInstruction[] instructions, int detectorCount, int observableCount) =>
+    internal StimCircuit(
+        string name, CircuitInstruction[] instructions, int detectorCount, int observableCount, string? tooLarge = null)
+    {
         (Name, Instructions, DetectorCount, ObservableCount) = (name, instructions, detectorCount, observableCount);
+        TooLarge = tooLarge;
+    }
 
     /// <summary>The number of detectors, with loops unrolled.</summary>
     public int DetectorCount { get; }
@@ -22,6 +26,14 @@ public sealed class StimCircuit
     internal string Name { get; }
 
     internal CircuitInstruction[] Instructions { get; }
+
+    /// <summary>The limit that it passes with its loops unrolled, if any, with the place.</summary>
+    internal string? TooLarge { get; }
+
+    /// <summary>The instructions, for what goes through every pass.</summary>
+    /// <exception cref="DiffQecFormatException">There are too many.</exception>
+    internal CircuitInstruction[] Unrollable =>
+        TooLarge is null ? Instructions : throw new DiffQecFormatException(TooLarge);
 
     /// <summary>Reads a circuit from a file or a named pipe.</summary>
     /// <param name="path">The file, usually named <c>*.stim</c>.</param>
@@ -173,8 +185,11 @@ public sealed class StimCircuit
     /// The circuit already has noise, has a Pauli product of more than two qubits, uses a qubit twice in a layer, or
     /// passes a size limit with its noise.
     /// </exception>
-    public StimCircuit WithSi1000Noise(double probability) =>
-        new(Name, LayerNoiseInserter.Insert(this, new Si1000(probability)), DetectorCount, ObservableCount);
+    public StimCircuit WithSi1000Noise(double probability)
+    {
+        (CircuitInstruction[] noisy, string? tooLarge) = LayerNoiseInserter.Insert(this, new Si1000(probability));
+        return new(Name, noisy, DetectorCount, ObservableCount, TooLarge ?? tooLarge);
+    }
 
     /// <summary>
     /// Finds what each fault flips, and merges faults with the same effect into one error. Cases of a channel that
@@ -199,7 +214,10 @@ public sealed class StimCircuit
     {
         ArgumentNullException.ThrowIfNull(options);
         GeneratorArguments.Require("The threshold for disjoint errors", options.DisjointErrorsThreshold, 0, 1);
-        return new ErrorModelAssembler(this, CircuitAnalyzer.CollectFaults(this, options).Table).Assemble(options);
+        bool folds = options.FoldLoops || Array.Exists(Instructions, instruction => instruction.IsLongLoop);
+        return (folds ? LoopFolder.Fold(this, options) : null) is FoldedModel folded
+            ? new(folded, () => TooLarge is null ? ErrorModelAssembler.Analyze(this, options) : folded.Unroll())
+            : ErrorModelAssembler.Analyze(this, options);
     }
 
     /// <summary>Writes the circuit to a file, which appears whole or not at all.</summary>
@@ -239,7 +257,7 @@ public sealed class StimCircuit
     internal IEnumerable<(CircuitInstruction Instruction, double[] Coordinates)> Placed(GateKind kind)
     {
         double[] shift = new double[CircuitLimits.Arguments];
-        foreach (CircuitInstruction instruction in CircuitInstruction.Unroll(Instructions))
+        foreach (CircuitInstruction instruction in CircuitInstruction.Unroll(Unrollable))
         {
             if (instruction.Gate.Kind == kind || instruction.Gate.Kind == GateKind.ShiftCoordinates)
             {

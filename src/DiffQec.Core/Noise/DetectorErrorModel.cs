@@ -7,11 +7,18 @@ namespace Microsoft.ML.DiffQec;
 
 /// <summary>
 /// A noise model in Stim's detector error model format: independent errors, each with a probability and the detectors
-/// and observables that it flips. It is immutable. Loops are unrolled, and errors keep the order in which they
-/// were written.
+/// and observables that it flips. It is immutable. Errors are numbered as they were written, with loops unrolled.
 /// </summary>
+/// <remarks>
+/// A loop of 128 passes or more is unrolled in memory only when something needs that. Sampling and decoding in windows
+/// do not. Whatever does may then throw <see cref="DiffQecFormatException"/> for a model past a size limit.
+/// </remarks>
 public sealed class DetectorErrorModel
 {
+    private readonly Lazy<DetectorErrorModel>? _unrolled;
+    private readonly DetectorCoordinates? _placements;
+    private double[]? _probabilities;
+    private ErrorEffects? _effects;
     private DetectorErrorModel? _merged;
     private Timeline? _toldTime;
 
@@ -30,7 +37,16 @@ public sealed class DetectorErrorModel
         }
 
         (Name, DetectorCount, ObservableCount) = (name, detectorCount, observableCount);
-        (Probabilities, Effects, Placements) = (probabilities, effects, placements);
+        (_probabilities, _effects, _placements) = (probabilities, effects, placements);
+    }
+
+    /// <param name="folded">The model with its loops.</param>
+    /// <param name="unroll">Gives it without them.</param>
+    internal DetectorErrorModel(FoldedModel folded, Func<DetectorErrorModel> unroll)
+    {
+        (Folded, _unrolled) = (folded, folded.HasLongLoop ? new(unroll) : new(unroll()));
+        (Name, DetectorCount, ObservableCount) =
+            (folded.Written.Name, folded.Written.DetectorCount, folded.Written.ObservableCount);
     }
 
     /// <summary>One more than the largest detector index that the model mentions.</summary>
@@ -40,7 +56,8 @@ public sealed class DetectorErrorModel
     public int ObservableCount { get; }
 
     /// <summary>The number of errors, with loops unrolled.</summary>
-    public int ErrorCount => Probabilities.Length;
+    public int ErrorCount =>
+        Folded?.ErrorCount is <= int.MaxValue and long count ? (int)count : Probabilities.Length;
 
     /// <summary>The errors in the order written, with loops unrolled. It is a view, and copies nothing.</summary>
     public IReadOnlyList<ErrorMechanism> Errors =>
@@ -49,7 +66,10 @@ public sealed class DetectorErrorModel
     /// <summary>The source, as messages name it.</summary>
     internal string Name { get; }
 
-    internal double[] Probabilities { get; }
+    /// <summary>The same model with its loops, if it has any.</summary>
+    internal FoldedModel? Folded { get; }
+
+    internal double[] Probabilities => _probabilities ??= _unrolled!.Value.Probabilities;
 
     /// <summary>For each error, the detectors that it flips, ascending.</summary>
     internal IndexLists Detectors => Effects.Detectors;
@@ -67,15 +87,20 @@ public sealed class DetectorErrorModel
 
     internal IndexLists PartObservables => Effects.PartObservables;
 
-    internal ErrorEffects Effects { get; }
+    internal ErrorEffects Effects => _effects ??= _unrolled!.Value.Effects;
 
-    internal DetectorCoordinates Placements { get; }
+    internal DetectorCoordinates Placements => _unrolled?.Value.Placements ?? _placements!;
 
     /// <summary>The round and the site of each detector.</summary>
-    internal Timeline Timeline => field ??= _toldTime ?? Timeline.Read(this);
+    internal Timeline Timeline => field ??= _toldTime ?? _unrolled?.Value.Timeline ?? Timeline.Read(this);
 
     /// <summary>A hash of the counts, errors, decompositions and coordinates, which saving and loading keep.</summary>
     internal string Fingerprint => field ??= HashContent();
+
+    /// <summary>The same as a key that unrolls no long loop. Equal models that are folded apart differ in it.</summary>
+    internal string Key => field ??= Folded is { HasLongLoop: true } folded
+        ? FormattableString.Invariant($"{folded.Shorten(steadyPasses: 2).Model.Fingerprint} to {DetectorCount}")
+        : Fingerprint;
 
     /// <summary>Reads a model from a file or a named pipe.</summary>
     /// <param name="path">The file, usually named <c>*.dem</c>.</param>
@@ -150,7 +175,7 @@ public sealed class DetectorErrorModel
     {
         ArgumentOutOfRangeException.ThrowIfNegative(coordinate);
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(coordinate, ErrorModelLimits.CoordinatesOfOneDetector);
-        return With(CoordinateTime.Read(this, coordinate)!);
+        return With(model => CoordinateTime.Read(model, coordinate)!);
     }
 
     /// <summary>
@@ -162,8 +187,9 @@ public sealed class DetectorErrorModel
     public DetectorErrorModel WithDetectorsPerRound(params IReadOnlyList<int> counts)
     {
         ArgumentNullException.ThrowIfNull(counts);
-        return counts.Count > 0 && counts.All(count => count > 0)
-            ? With(Timeline.OfSizes(DetectorCount, counts))
+        int[] sizes = [.. counts];
+        return sizes.Length > 0 && sizes.All(count => count > 0)
+            ? With(model => Timeline.OfSizes(model.DetectorCount, sizes))
             : throw new ArgumentException("Expected one or more positive counts.", nameof(counts));
     }
 
@@ -183,6 +209,17 @@ public sealed class DetectorErrorModel
     {
         ArgumentNullException.ThrowIfNull(writer);
         ErrorModelWriter.Write(this, writer);
+    }
+
+    /// <summary>
+    /// Writes the model's text with the loops that it was read with, or that
+    /// <see cref="ErrorAnalysisOptions.FoldLoops"/> has found. Rounds that were named after that are not written.
+    /// </summary>
+    /// <param name="writer">Receives the text, and stays open.</param>
+    public void SaveFolded(TextWriter writer)
+    {
+        ArgumentNullException.ThrowIfNull(writer);
+        ErrorModelWriter.Write(Folded?.Written ?? this, writer, Folded?.Whole);
     }
 
     /// <summary>The text that <see cref="Save(TextWriter)"/> writes.</summary>
@@ -229,6 +266,11 @@ public sealed class DetectorErrorModel
     {
         if (_merged is null)
         {
+            if (_unrolled is not null)
+            {
+                return _merged = _unrolled.Value.Merged();
+            }
+
             DetectorErrorModel merged = ErrorMerging.Merge(this);
             (merged._merged, merged._toldTime) = (merged, _toldTime);
             _merged = merged;
@@ -246,7 +288,8 @@ public sealed class DetectorErrorModel
             throw new ArgumentException($"Expected {ErrorCount} probabilities from 0 to 1.", nameof(probabilities));
         }
 
-        return new(Name, DetectorCount, ObservableCount, probabilities, Effects, Placements) { _toldTime = _toldTime };
+        return _unrolled?.Value.WithProbabilities(probabilities)
+            ?? new(Name, DetectorCount, ObservableCount, probabilities, Effects, Placements) { _toldTime = _toldTime };
     }
 
     private static void Append<T>(IncrementalHash hash, ReadOnlySpan<T> values)
@@ -256,8 +299,22 @@ public sealed class DetectorErrorModel
         hash.AppendData(MemoryMarshal.AsBytes(values));
     }
 
-    private DetectorErrorModel With(Timeline time) =>
-        new(Name, DetectorCount, ObservableCount, Probabilities, Effects, time.ToCoordinates()) { _toldTime = time };
+    private DetectorErrorModel With(Func<DetectorErrorModel, Timeline> read)
+    {
+        DetectorErrorModel Tell(DetectorErrorModel model)
+        {
+            Timeline time = read(model);
+            return new(
+                Name, model.DetectorCount, ObservableCount, model.Probabilities, model.Effects, time.ToCoordinates())
+            {
+                _toldTime = time,
+            };
+        }
+
+        return Folded is { HasLongLoop: true } folded
+            ? new(folded with { TellTime = model => Tell(folded.TellTime(model)) }, () => Tell(this))
+            : Tell(this);
+    }
 
     private string HashContent()
     {

@@ -7,7 +7,8 @@ namespace Microsoft.ML.DiffQec;
 /// and cancel in pairs.
 /// </summary>
 /// <param name="name">The source, as messages should name it.</param>
-internal sealed class ErrorModelBuilder(string name)
+/// <param name="mostDetectors">The limit on detectors.</param>
+internal sealed class ErrorModelBuilder(string name, int mostDetectors = ErrorModelLimits.Detectors)
 {
     private readonly List<double> _probabilities = [];
     private readonly List<int> _lines = [];
@@ -109,7 +110,7 @@ internal sealed class ErrorModelBuilder(string name)
     public void DeclareDetector(int detector)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(detector);
-        Require(detector + 1L, ErrorModelLimits.Detectors, "detectors");
+        Require(detector + 1L, mostDetectors, "detectors");
         DetectorCount = Math.Max(DetectorCount, detector + 1);
     }
 

@@ -7,6 +7,10 @@ namespace Microsoft.ML.DiffQec;
 internal static class ErrorModelLimits
 {
     public const int Detectors = 1 << 24;
+
+    /// <summary>Of a model that keeps its loops. The other limits hold for it with the long ones shortened.</summary>
+    public const int FoldedDetectors = 2_000_000_000;
+
     public const int Observables = 1 << 16;
     public const int Errors = 100_000_000;
 
@@ -17,6 +21,9 @@ internal static class ErrorModelLimits
     public const int Coordinates = 100_000_000;
     public const int Repetitions = 100_000_000;
     public const int Nesting = 64;
+
+    /// <summary>Follows the message of a limit that only the unrolled loops pass.</summary>
+    public const string KeptLoopsHint = " With its loops kept, it can be sampled and decoded in windows (--window).";
 
     public static FormattableString Passed(string what, int limit) =>
         $"the model passes the limit of {limit:N0} {what}.";

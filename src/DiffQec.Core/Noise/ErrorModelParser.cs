@@ -6,18 +6,19 @@ namespace Microsoft.ML.DiffQec;
 /// <summary>
 /// Reads Stim's detector error model language. It records the first pass of each loop and counts what the others would
 /// add, so the whole text is checked against the limits, in memory that follows its length, before anything
-/// is unrolled.
+/// is unrolled. A model with a long loop is refused for its size only when something needs it unrolled.
 /// </summary>
 internal sealed class ErrorModelParser(Stream stream, string name)
 {
     private readonly LineReader _lines = new(stream, name);
-    private readonly ErrorModelBuilder _written = new(name);
+    private readonly ErrorModelBuilder _written = new(name, ErrorModelLimits.FoldedDetectors);
     private readonly Stack<Scope> _enclosing = [];
     private readonly List<int> _detectors = [];
     private readonly List<int> _observables = [];
     private readonly double[] _arguments = new double[ErrorModelLimits.CoordinatesOfOneDetector];
     private readonly double[] _coordinateOffset = new double[ErrorModelLimits.CoordinatesOfOneDetector];
     private long _detectorOffset;
+    private bool _hasLoop;
     private Scope _scope = new(
         new RepeatBlock(1, default), Passes: 1, Line: 0, DetectorOffset: 0, CoordinateOffset: []);
 
@@ -25,6 +26,7 @@ internal sealed class ErrorModelParser(Stream stream, string name)
     private double _errorCount;
     private double _targetCount;
     private double _coordinateCount;
+    private DiffQecFormatException? _tooLarge;
 
     private RepeatBlock.Position Position => new(_written.ErrorCount, _written.PlacementCount);
 
@@ -50,7 +52,11 @@ internal sealed class ErrorModelParser(Stream stream, string name)
         }
 
         _scope.Block.End = Position;
-        return _scope.Block.Inner.Count == 0 ? _written.Build() : LoopUnroller.Unroll(_written.Build(), _scope.Block);
+        FoldedModel folded = new(_written.Build(), _scope.Block) { TooLarge = _tooLarge?.Message };
+        bool canBeCounted = _errorCount + _targetCount + _coordinateCount < 1e17;
+        return _tooLarge is not null && !(folded.HasLongLoop && canBeCounted) ? throw _tooLarge
+            : _scope.Block.Inner.Count == 0 ? folded.Written
+            : new(folded, folded.Unroll);
     }
 
     private void ReadInstruction(ref ErrorModelScanner scanner)
@@ -195,6 +201,7 @@ internal sealed class ErrorModelParser(Stream stream, string name)
             throw _lines.Error($"expected '{{' on the same line as the repeat count.");
         }
 
+        _hasLoop = true;
         _enclosing.Push(_scope);
         double passes = Math.Min(_scope.Passes * repetitions, long.MaxValue);
         _scope = new Scope(
@@ -208,6 +215,8 @@ internal sealed class ErrorModelParser(Stream stream, string name)
         _scope = _enclosing.Count > 0 ? _enclosing.Pop() : throw _lines.Error($"this '}}' closes no repeat block.");
         RepeatBlock block = closed.Block;
         block.End = Position;
+        (block.FirstDetector, block.LastDetector) =
+            (closed.DetectorOffset, Math.Max(closed.LastDetector, _scope.LastDetector));
         block.DetectorShift = _detectorOffset - closed.DetectorOffset;
         System.Numerics.Tensors.TensorPrimitives.Subtract(
             _coordinateOffset, closed.CoordinateOffset, block.CoordinateShift);
@@ -230,7 +239,7 @@ internal sealed class ErrorModelParser(Stream stream, string name)
     private void Shift(long detectors, ReadOnlySpan<double> coordinates, int times)
     {
         _detectorOffset += detectors * times;
-        Require(_detectorOffset, ErrorModelLimits.Detectors, "detectors");
+        CountDetectors(_detectorOffset);
         for (int axis = 0; axis < coordinates.Length; axis++)
         {
             _coordinateOffset[axis] += coordinates[axis] * times;
@@ -242,7 +251,7 @@ internal sealed class ErrorModelParser(Stream stream, string name)
 
     private int Mention(long detector)
     {
-        Require(detector + 1, ErrorModelLimits.Detectors, "detectors");
+        CountDetectors(detector + 1);
         _scope.LastDetector = _scope.Passes > 0 ? Math.Max(_scope.LastDetector, detector) : -1;
         return (int)detector;
     }
@@ -277,7 +286,16 @@ internal sealed class ErrorModelParser(Stream stream, string name)
     }
 
     private void Count(ref double total, int added, int limit, string what) =>
-        Require(total += added * _scope.Passes, limit, what);
+        Note(total += added * _scope.Passes, limit, what);
+
+    private void CountDetectors(long count)
+    {
+        Require(count, _hasLoop ? ErrorModelLimits.FoldedDetectors : ErrorModelLimits.Detectors, "detectors");
+        Note(count, ErrorModelLimits.Detectors, "detectors");
+    }
+
+    private void Note(double count, int limit, string what) =>
+        _tooLarge ??= count > limit ? _lines.Error(ErrorModelLimits.Passed(what, limit)) : null;
 
     private void Require(double count, int limit, string what)
     {

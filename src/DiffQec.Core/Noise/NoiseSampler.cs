@@ -29,22 +29,20 @@ internal sealed class NoiseSampler
 
     private const int Shapes = 16;
 
+    /// <summary>A large model has bands for each run of so many errors, whose detectors stay in the cache.</summary>
+    private const int BlockErrors = 1 << 15;
+
+    /// <summary>A model with long loops and more errors than this is not unrolled.</summary>
+    private const int MostUnrolled = 1 << 21;
+
     private readonly DetectorErrorModel _model;
-    private readonly Band[] _bands;
+    private readonly Lazy<Band[]> _bands;
+    private readonly FoldedSampler? _folded;
 
     public NoiseSampler(DetectorErrorModel model)
     {
-        _model = model;
-        var members = new List<int>?[(LevelOf(1) + 1) * Shapes];
-        for (int error = 0; error < model.ErrorCount; error++)
-        {
-            if (model.Probabilities[error] > 0)
-            {
-                (members[(LevelOf(model.Probabilities[error]) * Shapes) + ShapeOf(error)] ??= []).Add(error);
-            }
-        }
-
-        _bands = [.. members.OfType<List<int>>().Select(errors => new Band([.. errors], model))];
+        (_model, _bands) = (model, new(FormBands));
+        _folded = model.Folded is { HasLongLoop: true, ErrorCount: > MostUnrolled } folded ? new(folded) : null;
     }
 
     /// <summary>
@@ -63,19 +61,40 @@ internal sealed class NoiseSampler
             (Bits.ByteCount(_model.DetectorCount), Bits.ByteCount(_model.ObservableCount));
         syndromes[..checked(count * syndromeBytes)].Clear();
         labels[..checked(count * labelBytes)].Clear();
+        if (_folded is null || fired is not null)
+        {
+            Draw(seed, count, syndromes, labels, fired);
+            return;
+        }
+
+        for (int shot = 0; shot < count; shot++)
+        {
+            _folded.Sample(
+                SplitMix.Derive(seed, (ulong)shot), syndromes[(shot * syndromeBytes)..], labels[(shot * labelBytes)..]);
+        }
+    }
+
+    /// <summary>Replaces <paramref name="fired"/> by the errors of so many shots, and makes no syndromes.</summary>
+    public void List(ulong seed, int count, List<(int Shot, int Error)> fired) => Draw(seed, count, [], [], fired);
+
+    private void Draw(ulong seed, int count, Span<byte> syndromes, Span<byte> labels, List<(int, int)>? fired)
+    {
+        (int syndromeBytes, int labelBytes) =
+            (Bits.ByteCount(_model.DetectorCount), Bits.ByteCount(_model.ObservableCount));
         fired?.Clear();
         Span<(int Shot, int Error)> buffer = stackalloc (int, int)[FiringsAtOnce];
         var random = new SplitMix(seed);
         for (int first = 0; first < count; first += ShotsAtOnce)
         {
-            foreach (Band band in _bands)
+            foreach (Band band in _bands.Value)
             {
                 for (long pair = 0; pair >= 0;)
                 {
                     Span<(int, int)> firings =
                         buffer[..band.Walk(ref random, ref pair, first, Math.Min(ShotsAtOnce, count - first), buffer)];
-                    Flip(firings, _model.Detectors, syndromes, syndromeBytes);
-                    Flip(band.FlipsObservables ? firings : default, _model.Observables, labels, labelBytes);
+                    Flip(syndromes.IsEmpty ? default : firings, _model.Detectors, syndromes, syndromeBytes);
+                    bool flipsLabels = band.FlipsObservables && !labels.IsEmpty;
+                    Flip(flipsLabels ? firings : default, _model.Observables, labels, labelBytes);
                     fired?.AddRange(firings);
                 }
             }
@@ -99,6 +118,27 @@ internal sealed class NoiseSampler
                 packed[firstByte + (bit >> 3)] ^= (byte)(1 << (bit & 7));
             }
         }
+    }
+
+    private Band[] FormBands()
+    {
+        List<Band> bands = [];
+        int block = _model.ErrorCount > 16 * BlockErrors ? BlockErrors : _model.ErrorCount;
+        for (int first = 0; first < _model.ErrorCount; first += block)
+        {
+            var members = new List<int>?[(LevelOf(1) + 1) * Shapes];
+            for (int error = first; error < Math.Min(first + block, _model.ErrorCount); error++)
+            {
+                if (_model.Probabilities[error] > 0)
+                {
+                    (members[(LevelOf(_model.Probabilities[error]) * Shapes) + ShapeOf(error)] ??= []).Add(error);
+                }
+            }
+
+            bands.AddRange(members.OfType<List<int>>().Select(errors => new Band([.. errors], _model)));
+        }
+
+        return [.. bands];
     }
 
     /// <summary>

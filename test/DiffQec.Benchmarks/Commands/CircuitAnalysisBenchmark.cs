@@ -12,7 +12,7 @@ internal sealed class CircuitAnalysisBenchmark()
         Peer? stim = Peer.Find("stim");
         var table = new ResultTable(
             "circuit-analysis", "Distance", "Rounds", "Detectors", "Seconds",
-            "Stim's seconds", "Ratio to Stim", "Stim's seconds, folded",
+            "Stim's seconds", "Ratio to Stim", "Seconds, folded", "Stim's seconds, folded",
             "Peak MB", "Stim's peak MB", "Time growth", "Memory growth");
         (double Seconds, double Megabytes)? first = null;
         foreach ((int distance, int fullRounds) in ((int, int)[])[(17, 17), (17, 170), (53, 17)])
@@ -29,6 +29,7 @@ internal sealed class CircuitAnalysisBenchmark()
                 .Select(_ =>
                     (
                         Ours: Peer.Tool.Run(command),
+                        OursFolded: Peer.Tool.Run([.. command, "--fold_loops"]),
                         Stim: stim?.Run(command),
                         Folded: stim?.Run([.. command, "--fold_loops"])))
                 .ToList();
@@ -39,7 +40,8 @@ internal sealed class CircuitAnalysisBenchmark()
             first ??= (seconds, megabytes);
             table.Add(
                 distance, rounds, circuit.DetectorCount, seconds, stimSeconds,
-                seconds / stimSeconds, turns.Min(turn => turn.Folded?.Seconds),
+                seconds / stimSeconds, turns.Min(turn => turn.OursFolded.Seconds),
+                turns.Min(turn => turn.Folded?.Seconds),
                 megabytes, turns.Max(turn => turn.Stim?.PeakBytes) / 1e6,
                 seconds / first.Value.Seconds, megabytes / first.Value.Megabytes);
         }

@@ -114,7 +114,7 @@ public class CircuitParserTests
     [InlineData("OBSERVABLE_INCLUDE(1e18) rec[-1]", "limit of 65,536 observables")]
     [InlineData("REPEAT 1000000000000 {\n}", "limit of 250,000,000")]
     [InlineData("REPEAT 100000 { REPEAT 100000 {\n}\n}", "limit of 250,000,000")]
-    [InlineData("REPEAT 20000000 { DETECTOR\n}", "limit of 16,777,216 detectors")]
+    [InlineData("REPEAT 3000000000 { DETECTOR\n}", "limit of 2,000,000,000 detectors")]
     public void RefusesByLineAndCause(string text, string cause) =>
         ModelAssert.Refused(() => StimCircuit.Parse($"M 0\n{text}"), "circuit, line 2:", cause);
 

@@ -115,6 +115,18 @@ public sealed class StimAgreementTests : IDisposable
         ],
         circuit => ModelAssert.Equivalent(Analyze(circuit.ToString()), circuit.ToErrorModel()));
 
+    [StimFact]
+    public void FoldedModelsHaveTheMechanismsOfStimsFoldedOnes() => Assert.All(
+        ["surface", "si1000", "colour", "torus", "repetition", "odd"],
+        name =>
+        {
+            StimCircuit circuit = FoldedModelTests.Circuit(name, 301);
+            using StringWriter ours = new();
+            circuit.AnalyzeErrors(new() { FoldLoops = true }).SaveFolded(ours);
+            Assert.Contains("repeat", ours.ToString(), StringComparison.Ordinal);
+            ModelAssert.Equivalent(Analyze(circuit.ToString(), "--fold_loops"), DetectorErrorModel.Parse($"{ours}"));
+        });
+
     [StimFact(NeedsData = true)]
     public void StimAgreesOnEveryOutsideCircuit()
     {

@@ -54,6 +54,8 @@ public class ErrorMechanismTests
     {
         var large = DetectorErrorModel.Parse("repeat 200000 {\nerror(0.1) D0 ^ D1\nshift_detectors 1\n}");
 
+        // The first look unrolls the loop.
+        Assert.Equal(0.1, large.Errors[0].Probability);
         long before = GC.GetAllocatedBytesForCurrentThread();
         int detector = large.Errors[199_999].Parts[1].Detectors[0];
 

@@ -14,7 +14,7 @@ internal sealed class CircuitAnalyzer
     private readonly Stack<CircuitInstruction> _alternatives = [];
     private int _detectorsLeft;
 
-    private CircuitAnalyzer(StimCircuit circuit, ErrorAnalysisOptions options, bool tracksQubits)
+    public CircuitAnalyzer(StimCircuit circuit, ErrorAnalysisOptions options, bool tracksQubits = false)
     {
         (_circuit, _options) = (circuit, options);
         _combiner = new SymptomCombiner(circuit.Name);
@@ -27,13 +27,43 @@ internal sealed class CircuitAnalyzer
         StimCircuit circuit, ErrorAnalysisOptions options, bool tracksQubits = false)
     {
         CircuitAnalyzer analyzer = new(circuit, options, tracksQubits);
-        foreach (CircuitInstruction instruction in CircuitInstruction.Unroll(circuit.Instructions, backwards: true))
-        {
-            analyzer.Pass(instruction);
-        }
-
+        analyzer.Pass(circuit.Unrollable);
         analyzer.PassStart();
         return analyzer._faults;
+    }
+
+    /// <summary>Moves to before some instructions, which come straight before the last that were passed.</summary>
+    public void Pass(CircuitInstruction[] block)
+    {
+        foreach (CircuitInstruction instruction in CircuitInstruction.Unroll(block, backwards: true))
+        {
+            Pass(instruction);
+        }
+    }
+
+    public void PassStart()
+    {
+        RequireNoAlternatives();
+        foreach (int qubit in _tracker.Qubits.Order())
+        {
+            int[] gauge = _tracker.Of(qubit, Pauli.Z);
+            if (Forbidden(gauge) is int symptom)
+            {
+                throw NotDeterministic(symptom, $"the state |0> in which qubit {qubit} starts");
+            }
+
+            PassGauge(gauge, []);
+        }
+    }
+
+    /// <inheritdoc cref="SymptomTracker.Describe"/>
+    public (int[] State, int Reach) Describe() => _tracker.Describe(_detectorsLeft);
+
+    /// <inheritdoc cref="SymptomTracker.Skip"/>
+    public void Skip(int detectors)
+    {
+        _tracker.Skip(detectors);
+        _detectorsLeft -= detectors;
     }
 
     private void Pass(CircuitInstruction instruction)
@@ -68,21 +98,6 @@ internal sealed class CircuitAnalyzer
             default:
                 PassOperations(instruction);
                 break;
-        }
-    }
-
-    private void PassStart()
-    {
-        RequireNoAlternatives();
-        foreach (int qubit in _tracker.Qubits.Order())
-        {
-            int[] gauge = _tracker.Of(qubit, Pauli.Z);
-            if (Forbidden(gauge) is int symptom)
-            {
-                throw NotDeterministic(symptom, $"the state |0> in which qubit {qubit} starts");
-            }
-
-            PassGauge(gauge, []);
         }
     }
 

@@ -30,6 +30,12 @@ public sealed record ErrorAnalysisOptions
     /// </summary>
     public double DisjointErrorsThreshold { get; init; } = 1;
 
+    /// <summary>
+    /// Whether to find the loops of the model even where they are short, for
+    /// <see cref="DetectorErrorModel.SaveFolded"/>. Long ones are always found. The errors are the same either way.
+    /// </summary>
+    public bool FoldLoops { get; init; }
+
     /// <summary>What a decoder is given: errors are split wherever they can be.</summary>
     internal static ErrorAnalysisOptions ForDecoding { get; } =
         new() { DecomposeErrors = true, IgnoreDecompositionFailures = true };

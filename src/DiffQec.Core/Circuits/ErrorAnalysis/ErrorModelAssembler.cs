@@ -14,6 +14,10 @@ internal sealed class ErrorModelAssembler(StimCircuit circuit, MechanismTable ta
     /// <summary>After <see cref="Assemble"/>: for each error of the model, its mechanism in the table.</summary>
     public List<int> Mechanisms { get; } = new(table.Count);
 
+    /// <summary>The model of a circuit with its loops unrolled.</summary>
+    public static DetectorErrorModel Analyze(StimCircuit circuit, ErrorAnalysisOptions options) =>
+        new ErrorModelAssembler(circuit, CircuitAnalyzer.CollectFaults(circuit, options).Table).Assemble(options);
+
     public DetectorErrorModel Assemble(ErrorAnalysisOptions options)
     {
         ErrorDecomposer? decomposer = options.DecomposeErrors

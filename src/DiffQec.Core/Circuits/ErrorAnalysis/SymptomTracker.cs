@@ -92,6 +92,39 @@ internal sealed class SymptomTracker(SymptomCombiner combiner)
             Array.BinarySearch(symptoms, gauge[^1]) < 0 ? symptoms : combiner.Combine(symptoms, gauge);
     }
 
+    /// <summary>All that it knows, with detectors counted from one, and the farthest of those.</summary>
+    public (int[] State, int Reach) Describe(int firstDetector)
+    {
+        (List<int> state, int reach) = ([], 0);
+        foreach ((int key, int[] symptoms) in _qubits
+            .Select(qubit => KeyValuePair.Create(2 * qubit.Key, qubit.Value.X))
+            .Concat(_qubits.Select(qubit => KeyValuePair.Create((2 * qubit.Key) + 1, qubit.Value.Z)))
+            .Concat(_results.Select(result => KeyValuePair.Create((int)(_resultsPassed - result.Key), result.Value)))
+            .Where(entry => entry.Value.Length > 0)
+            .OrderBy(entry => entry.Key))
+        {
+            int[] moved = Symptoms.Moved(symptoms, -firstDetector);
+            state.AddRange([key, moved.Length, .. moved]);
+            reach = Math.Max(reach, moved.LastOrDefault(symptom => symptom < Symptoms.FirstObservable));
+        }
+
+        return ([.. state], reach);
+    }
+
+    /// <summary>Moves back past repeats that change nothing but the numbers of the detectors.</summary>
+    public void Skip(int detectors)
+    {
+        foreach (QubitSymptoms state in _qubits.Values)
+        {
+            (state.X, state.Z) = (Symptoms.Moved(state.X, -detectors), Symptoms.Moved(state.Z, -detectors));
+        }
+
+        foreach (long result in _results.Keys.ToArray())
+        {
+            _results[result] = Symptoms.Moved(_results[result], -detectors);
+        }
+    }
+
     /// <summary>Moves to before a gate: a fault there flips what its image under the gate flips after it.</summary>
     public void PassClifford(CircuitGate gate, ReadOnlySpan<CircuitTarget> qubits)
     {

@@ -8,7 +8,7 @@ namespace Microsoft.ML.DiffQec;
 /// </summary>
 internal static class Symptoms
 {
-    public const int FirstObservable = 1 << 30;
+    public const int FirstObservable = ErrorModelLimits.FoldedDetectors;
 
     public static int DetectorCount(ReadOnlySpan<int> symptoms)
     {
@@ -40,6 +40,10 @@ internal static class Symptoms
 
         return count;
     }
+
+    /// <summary>A copy with an offset added to each detector.</summary>
+    public static int[] Moved(int[] symptoms, int offset) =>
+        Array.ConvertAll(symptoms, symptom => symptom < FirstObservable ? symptom + offset : symptom);
 
     public static string Name(int symptom) => symptom < FirstObservable
         ? string.Create(CultureInfo.InvariantCulture, $"D{symptom}")

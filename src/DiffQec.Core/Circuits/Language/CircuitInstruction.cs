@@ -18,6 +18,17 @@ internal sealed record CircuitInstruction(
     /// <summary>How many results one run of this line adds to the measurement record.</summary>
     public int MeasurementCount => Gate.Measures ? Targets.Count(target => !target.Joined) / Gate.Width : 0;
 
+    /// <summary>Whether it is a loop of so many rounds that its error model should keep it.</summary>
+    public bool IsLongLoop =>
+        Repetitions >= 2 * FoldedModel.LongLoop && Count(Body, line => line.Gate.Kind == GateKind.Detector ? 1 : 0) > 0;
+
+    /// <summary>What one run of this line counts toward <see cref="CircuitLimits.Size"/>.</summary>
+    public int Size => 1 + Arguments.Length + Targets.Length;
+
+    /// <summary>The sum of something over each run of each line, found without unrolling.</summary>
+    public static double Count(CircuitInstruction[] block, Func<CircuitInstruction, double> amount) => block.Sum(line =>
+        amount(line) + (line.Gate.Kind == GateKind.Repeat ? line.Repetitions * Count(line.Body, amount) : 0));
+
     /// <summary>
     /// The instructions in the order in which they run, or in the opposite order, with every REPEAT unrolled.
     /// </summary>

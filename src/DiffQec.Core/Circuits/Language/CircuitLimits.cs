@@ -11,6 +11,9 @@ internal static class CircuitLimits
     /// </summary>
     public const int Size = 250_000_000;
 
+    /// <summary>The same for a circuit whose long loops are kept.</summary>
+    public const long FoldedSize = 1_000L * Size;
+
     /// <summary>A qubit, a sweep bit or a distance back in the measurement record. Stim has the same limit.</summary>
     public const int TargetValue = (1 << 24) - 1;
 

@@ -4,7 +4,7 @@ namespace Microsoft.ML.DiffQec;
 
 /// <summary>
 /// Reads Stim's circuit language. It counts what the loops would unroll to as it goes, so an oversized circuit is
-/// refused at its line.
+/// refused at its line: at once, or where it has a long loop of rounds when something needs that unrolled.
 /// </summary>
 internal sealed class CircuitParser(Stream stream, string name)
 {
@@ -15,6 +15,7 @@ internal sealed class CircuitParser(Stream stream, string name)
     private double _size;
     private double _detectorCount;
     private int _observableCount;
+    private DiffQecFormatException? _tooLarge;
 
     /// <summary>On the first pass through each open block, which is when the record is shortest.</summary>
     private long _measurementsSoFar;
@@ -42,7 +43,8 @@ internal sealed class CircuitParser(Stream stream, string name)
 
         return _openBlocks.TryPeek(out OpenBlock? open)
             ? throw _lines.Error(open.Header.Line, $"this REPEAT block has no closing '}}'.")
-            : new StimCircuit(name, [.. _block], (int)_detectorCount, _observableCount);
+            : _tooLarge is not null && !_block.Exists(instruction => instruction.IsLongLoop) ? throw _tooLarge
+            : new StimCircuit(name, [.. _block], (int)_detectorCount, _observableCount, _tooLarge?.Message);
     }
 
     private void ReadInstruction(ref ErrorModelScanner scanner)
@@ -177,12 +179,13 @@ internal sealed class CircuitParser(Stream stream, string name)
 
     private void Count(CircuitInstruction instruction)
     {
-        Grow(1 + instruction.Arguments.Length + instruction.Targets.Length);
+        Grow(instruction.Size);
         _measurementsSoFar += instruction.MeasurementCount;
         if (instruction.Gate.Kind == GateKind.Detector)
         {
             _detectorCount += Runs;
-            Require(_detectorCount, ErrorModelLimits.Detectors, "detectors");
+            Require(_detectorCount, ErrorModelLimits.FoldedDetectors, "detectors");
+            Note(_detectorCount, ErrorModelLimits.Detectors, "detectors");
         }
         else if (instruction.Gate.Kind == GateKind.Observable)
         {
@@ -194,8 +197,15 @@ internal sealed class CircuitParser(Stream stream, string name)
     private void Grow(int sizeOfOneRun)
     {
         _size += Runs * sizeOfOneRun;
-        Require(_size, CircuitLimits.Size, "instructions, arguments and targets with its loops unrolled");
+        Note(_size, CircuitLimits.Size, "instructions, arguments and targets with its loops unrolled");
+        if (_size > CircuitLimits.FoldedSize)
+        {
+            throw _tooLarge!;
+        }
     }
+
+    private void Note(double count, int limit, string what) =>
+        _tooLarge ??= count > limit ? _lines.Error(CircuitLimits.Passed(what, limit)) : null;
 
     private void Require(double count, int limit, string what)
     {

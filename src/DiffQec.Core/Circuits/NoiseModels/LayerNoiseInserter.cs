@@ -18,11 +18,13 @@ internal sealed class LayerNoiseInserter
     /// <summary>How often an instruction added now will run.</summary>
     private double _runs = 1;
     private double _size;
+    private DiffQecFormatException? _tooLarge;
 
     private LayerNoiseInserter(StimCircuit circuit, Si1000 rates) =>
         (_name, _rates, _qubits) = (circuit.Name, rates, [.. QubitsOf(circuit.Instructions).Distinct().Order()]);
 
-    public static CircuitInstruction[] Insert(StimCircuit circuit, Si1000 rates)
+    /// <summary>Gives also the limit that the result passes when unrolled, if it has a long loop.</summary>
+    public static (CircuitInstruction[] Noisy, string? TooLarge) Insert(StimCircuit circuit, Si1000 rates)
     {
         LayerNoiseInserter inserter = new(circuit, rates);
         Array.ForEach(circuit.Instructions, inserter.Visit);
@@ -31,7 +33,9 @@ internal sealed class LayerNoiseInserter
             inserter.EndLayer(circuit.Instructions[^1].Line);
         }
 
-        return [.. inserter._output];
+        return inserter._tooLarge is { } refusal && !inserter._output.Exists(instruction => instruction.IsLongLoop)
+            ? throw refusal
+            : ([.. inserter._output], inserter._tooLarge?.Message);
     }
 
     private static IEnumerable<int> QubitsOf(CircuitInstruction[] block) =>
@@ -181,7 +185,7 @@ internal sealed class LayerNoiseInserter
         _size += size;
         if (_size > CircuitLimits.Size)
         {
-            throw Error(line, CircuitLimits.Passed(
+            _tooLarge ??= Error(line, CircuitLimits.Passed(
                 "instructions, arguments and targets with its noise added and its loops unrolled", CircuitLimits.Size));
         }
     }

@@ -4,13 +4,15 @@ namespace Microsoft.ML.DiffQec;
 /// A loop of an error model, as a stretch of the errors and placements that were written out. The whole model is a loop
 /// of one pass.
 /// </summary>
-internal sealed class RepeatBlock(int repetitions, RepeatBlock.Position start)
+internal sealed record RepeatBlock(int Repetitions, RepeatBlock.Position Start)
 {
-    public int Repetitions { get; } = repetitions;
-
-    public Position Start { get; } = start;
-
     public Position End { get; set; }
+
+    /// <summary>Nothing in the loop or after it mentions an earlier detector.</summary>
+    public long FirstDetector { get; set; }
+
+    /// <summary>The largest detector that has been mentioned by the end of the first pass.</summary>
+    public long LastDetector { get; set; }
 
     /// <summary>How far one pass moves the detector indices.</summary>
     public long DetectorShift { get; set; }
