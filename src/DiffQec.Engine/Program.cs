@@ -15,6 +15,10 @@ while (request.Read(input))
         {
             session = new Session(request, reply);
         }
+        else if (request.Has("stream"))
+        {
+            session.Streams.Answer(request, reply);
+        }
         else
         {
             session.Decode(request, reply);

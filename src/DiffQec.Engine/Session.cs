@@ -40,17 +40,23 @@ internal sealed class Session
             DetectorCount = request.Number("detectors"),
             OpensInBackground = true,
             Threads = request.Number("threads"),
+            Window = request.Has("window")
+                ? new() { Rounds = request.Number("window_rounds"), BufferRounds = request.Number("window_buffer") }
+                : null,
             Decoding = Choice<DiffQecEffort>(request, "effort") is not DiffQecEffort effort ? null
                 : stage.Decoder is TrainedRecipe trained ? trained.Decoding with { Effort = effort }
                 : throw new ArgumentException("effort does not apply to a classical decoder."),
         };
         _decoder = ShotDecoder.Open(stage.Decoder, stage.Noise, _options);
-        _check = request.Has("check_shots") && _decoder.Noise is { } experiment
+        _check = request.Has("check_shots") && _decoder.Checked is { } experiment
             ? new(experiment, "shots", warning => _warning = warning)
             : null;
         reply.Add("detectors", _decoder.DetectorCount);
         reply.Add("observables", _decoder.ObservableCount);
+        reply.Add("fallback", _decoder.Fallback ?? "");
     }
+
+    public Streams Streams => field ??= new(correlated => Variant(correlated, withProbabilities: true));
 
     public void Decode(Message request, Message reply)
     {

@@ -14,6 +14,7 @@ var root = new RootCommand("Measures speed and memory, beside the peers that are
     new ScaleBenchmark(),
     new SearchGrowthBenchmark(),
     new ShotCheckBenchmark(),
+    new StreamBenchmark(),
     new PosteriorBenchmark(),
     new PretrainCommand(),
     new PythonBenchmark(),

@@ -34,6 +34,7 @@ internal sealed class DecoderOptions(Verb verb)
         "Match with at most this many of a guided model's sets of weights. Fewer is faster. The default is all.",
         1));
 
+    private readonly WindowFlags _window = new(verb);
     private readonly DeviceOption _device = verb.Declare(new DeviceOption());
 
     /// <param name="call">The command line.</param>
@@ -70,7 +71,14 @@ internal sealed class DecoderOptions(Verb verb)
         var device = new ScoringDevice(onProcessor ? null : call.Get(_device), FallbackToCpu: false);
         try
         {
-            return new ShotDecoder(model with { Decoding = decoding }, detectorCount, noise, device);
+            ShotDecoder opened =
+                new(model with { Decoding = decoding }, detectorCount, noise, device, window: _window.Read(call));
+            if (opened.Fallback is string fallback)
+            {
+                call.Log(fallback);
+            }
+
+            return opened;
         }
         catch (InvalidOperationException cause) when (device.GpuDeviceId is not null)
         {
@@ -125,6 +133,7 @@ internal sealed class DecoderOptions(Verb verb)
         DetectorErrorModel noise = _experiment.Noise.Load(call)
             ?? throw new UsageException(
                 "Give a trained model with --model, or a noise model for a classical decoder with --dem or --circuit.");
-        return new ShotDecoder(new ClassicalRecipe(decoder, withProbabilities), noise.DetectorCount, noise);
+        return new ShotDecoder(
+            new ClassicalRecipe(decoder, withProbabilities), noise.DetectorCount, noise, window: _window.Read(call));
     }
 }

@@ -20,6 +20,8 @@ internal sealed class ReadingOptions(Verb verb)
 
     public bool Halves(VerbCall call) => call.Has(_half);
 
+    public ShotHalf? Half(VerbCall call) => call.Get(_half);
+
     public BatchScoringOptions Apply(VerbCall call, BatchScoringOptions options) =>
         options with { Half = call.Get(_half), Warn = Warner(call, _noCheck) };
 

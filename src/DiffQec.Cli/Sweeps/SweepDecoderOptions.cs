@@ -26,6 +26,7 @@ internal sealed class SweepDecoderOptions(Verb verb)
         new SwitchOption("--enable_correlations", "Takes correlated_matching for matching, or for no decoder."));
     private readonly ChoiceOption<DiffQecEffort> _effort = verb.Declare(CommonOptions.Effort());
     private readonly NumberOption<float> _discardBelow = verb.Declare(CommonOptions.DiscardBelow());
+    private readonly WindowFlags _window = new(verb);
 
     public List<SweepDecoder> Read(VerbCall call)
     {
@@ -49,8 +50,18 @@ internal sealed class SweepDecoderOptions(Verb verb)
                 decoder.Recipe is ClassicalRecipe { Kind: ClassicalDecoder.CorrelatedMatching })
                 ? "--enable_correlations is for matching, which is not among the decoders."
             : null;
-        return fault is null ? decoders : throw new UsageException(fault);
+        return fault is not null ? throw new UsageException(fault)
+            : _window.Read(call) is WindowOptions window ? decoders.ConvertAll(decoder => InWindows(decoder, window))
+            : decoders;
     }
+
+    /// <summary>The sizes show in the name, so that a file may hold several.</summary>
+    private static SweepDecoder InWindows(SweepDecoder decoder, WindowOptions window) => decoder with
+    {
+        Name = FormattableString.Invariant($"{decoder.Name}-window{window.Rounds}")
+            + (window.BufferRounds is int buffer ? FormattableString.Invariant($"-buffer{buffer}") : ""),
+        Recipe = new WindowRecipe(decoder.Recipe, window),
+    };
 
     private SweepDecoder Named(VerbCall call, string name)
     {

@@ -23,7 +23,7 @@ internal sealed class SweepTask
             Identity = $"\ncollect {Version}\n{decoder.Recipe.Name(noise.DetectorCount, noise)}",
         };
         Empty = row with { StoredId = row.StrongId() };
-        Stream = SplitMix.Derive(0, Encoding.UTF8.GetBytes($"{noise.Fingerprint}\n{circuit.Name}"));
+        Stream = SplitMix.Derive(0, Encoding.UTF8.GetBytes($"{noise.Key}\n{circuit.Name}"));
     }
 
     public SweepCircuit Circuit { get; }

@@ -43,57 +43,37 @@ internal abstract class DecodingVerb : Verb
         PostSelection? selection = _selection.Start(call, counts: inspect is not null);
         using ShotDecoder decoder = _decoder.Open(
             call, withProbabilities: outputs.Probabilities is not null || selection is not null);
-        IDecoderFactory factory = decoder.Factory;
-        string? events = call.Get(_in);
         long start = Stopwatch.GetTimestamp();
-        Stream input = call.OpenInput(events);
-
-        // Whoever writes to a pipe may be waiting for the predictions. A count comes only at the end.
-        using ArrivingStream? pipe = inspect is null && !input.CanSeek ? new(input) : null;
-        using ShotReader reader = ShotReader.Open(
-            pipe ?? input, VerbCall.InputName(events), _inFormat.For(call, events),
-            factory.DetectorCount, factory.ObservableCount,
-            call.Get(Appended), labels is { } file ? call.OpenInput(file.Path) : null,
-            VerbCall.InputName(labels?.Path), labels?.Format ?? default);
-        _reading.Apply(call, reader, decoder.Noise);
-        using var writer = new PredictionWriter(factory.ObservableCount, outputs);
-        using var pump = new DecodePump(
-            decoder.Pool, factory.ObservableCount, call.Get(_threads) ?? Environment.ProcessorCount, reader.Read);
-        while (pump.MoveNext() || Await(pipe, pump, writer, selection))
-        {
-            call.Interruption.ThrowIfCancellationRequested();
-            writer.Write(pump.Results, pump.Shots.Count);
-            inspect?.Invoke(pump.Shots, pump.Results);
-            selection?.Add(pump.Shots, pump.Results);
-        }
-
+        using var writer = new PredictionWriter(decoder.ObservableCount, outputs);
+        Sink sink = new(writer, selection, inspect);
+        long shots = decoder.Factory is WindowFactory { IsLong: true }
+            ? DecodeLongShots(call, decoder, labels, sink)
+            : DecodeBatches(call, decoder, labels, sink);
         call.Interruption.ThrowIfCancellationRequested();
         writer.Complete();
         if (call.Get(_time))
         {
             double microseconds = Stopwatch.GetElapsedTime(start).TotalMicroseconds;
             call.Log($"Total decoding time: {microseconds:F0}us");
-            call.Log(
-                $"Decoding time per shot: {(reader.ShotCount == 0 ? 0 : microseconds / reader.ShotCount):0.00#}us");
+            call.Log($"Decoding time per shot: {(shots == 0 ? 0 : microseconds / shots):0.00#}us");
         }
 
         ConfidenceCut? cut = selection?.Finish();
         if (cut is { Discards: long discards, Threshold: float threshold })
         {
             call.Log(FormattableString.Invariant(
-                $"Discarded {discards} of {reader.ShotCount} shots: those with a confidence below {threshold}."));
+                $"Discarded {discards} of {shots} shots: those with a confidence below {threshold}."));
         }
 
-        return new Outcome(reader.ShotCount, Stopwatch.GetElapsedTime(start), decoder, selection, cut);
+        return new Outcome(shots, Stopwatch.GetElapsedTime(start), decoder, selection, cut);
     }
 
     /// <summary>Passes on the answers so far, and moves to the next batch if a paused pipe brings one.</summary>
-    private static bool Await(ArrivingStream? pipe, DecodePump pump, PredictionWriter writer, PostSelection? selection)
+    private static bool Await(ArrivingStream? pipe, DecodePump pump, Sink sink)
     {
         while (pipe is { IsPaused: true })
         {
-            writer.Flush();
-            selection?.Flush();
+            sink.Flush();
             pipe.Resume();
             pump.Resume();
             if (pump.MoveNext())
@@ -103,6 +83,83 @@ internal abstract class DecodingVerb : Verb
         }
 
         return false;
+    }
+
+    private int Threads(VerbCall call) => call.Get(_threads) ?? Environment.ProcessorCount;
+
+    private long DecodeBatches(VerbCall call, ShotDecoder decoder, (string Path, ShotFormat Format)? labels, Sink sink)
+    {
+        string? events = call.Get(_in);
+        Stream input = call.OpenInput(events);
+
+        // Whoever writes to a pipe may be waiting for the predictions. A count comes only at the end.
+        using ArrivingStream? pipe = sink.Inspect is null && !input.CanSeek ? new(input) : null;
+        using ShotReader reader = ShotReader.Open(
+            pipe ?? input, VerbCall.InputName(events), _inFormat.For(call, events),
+            decoder.DetectorCount, decoder.ObservableCount,
+            call.Get(Appended), labels is { } file ? call.OpenInput(file.Path) : null,
+            VerbCall.InputName(labels?.Path), labels?.Format ?? default);
+        _reading.Apply(call, reader, decoder.Checked);
+        using var pump = new DecodePump(decoder.Pool, decoder.ObservableCount, Threads(call), reader.Read);
+        while (pump.MoveNext() || Await(pipe, pump, sink))
+        {
+            call.Interruption.ThrowIfCancellationRequested();
+            sink.Take(pump.Shots, pump.Results);
+        }
+
+        return reader.ShotCount;
+    }
+
+    /// <summary>Each is much work, so the predictions of those before a fault in the input are kept.</summary>
+    private long DecodeLongShots(
+        VerbCall call, ShotDecoder decoder, (string Path, ShotFormat Format)? labels, Sink sink)
+    {
+        string? events = call.Get(_in);
+        RecordLayout layout = new(decoder.DetectorCount, call.Get(Appended) ? decoder.ObservableCount : 0);
+        using StreamingDecoder stream = decoder.OpenStream(Threads(call));
+        LongShots shots = new(
+            stream,
+            new(call.OpenInput(events), VerbCall.InputName(events), _inFormat.For(call, events), layout),
+            layout,
+            labels is (string path, ShotFormat format)
+                ? RecordReader.Create(call.OpenInput(path), VerbCall.InputName(path), format)
+                : null)
+        {
+            Half = _reading.Half(call),
+        };
+        try
+        {
+            while (shots.MoveNext(call.Interruption))
+            {
+                sink.Take(shots.Shots, shots.Results);
+                sink.Flush();
+            }
+        }
+        catch (DiffQecFormatException fault) when (shots.Count > 0 && sink.Inspect is null)
+        {
+            call.CommitOutputs();
+            throw new DiffQecFormatException(
+                FormattableString.Invariant($"{fault.Message} The {shots.Count} shots before it are written."), fault);
+        }
+
+        return shots.Count;
+    }
+
+    private sealed record Sink(
+        PredictionWriter Writer, PostSelection? Selection, Action<ShotBatch, DecodedBatch>? Inspect)
+    {
+        public void Take(ShotBatch shots, DecodedBatch results)
+        {
+            Writer.Write(results, shots.Count);
+            Inspect?.Invoke(shots, results);
+            Selection?.Add(shots, results);
+        }
+
+        public void Flush()
+        {
+            Writer.Flush();
+            Selection?.Flush();
+        }
     }
 
     protected sealed record Outcome(

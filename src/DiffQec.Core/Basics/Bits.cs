@@ -1,3 +1,4 @@
+using System.Buffers.Binary;
 using System.Runtime.CompilerServices;
 
 namespace Microsoft.ML.DiffQec;
@@ -18,6 +19,45 @@ internal static class Bits
         foreach (int index in indices)
         {
             Flip(packed, index);
+        }
+    }
+
+    /// <summary>Fills <paramref name="target"/> with so many bits from any place on, and zeros after them.</summary>
+    public static void Extract(ReadOnlySpan<byte> packed, int first, int count, Span<byte> target)
+    {
+        target = target[..ByteCount(count)];
+        (int start, int shift, int done) = (first >> 3, first & 7, 0);
+        for (; done + sizeof(ulong) <= target.Length; done += sizeof(ulong) - 1)
+        {
+            BinaryPrimitives.WriteUInt64LittleEndian(target[done..], WordAt(packed, start + done) >> shift);
+        }
+
+        for (ulong word = WordAt(packed, start + done) >> shift; done < target.Length; word >>= 8)
+        {
+            target[done++] = (byte)word;
+        }
+
+        if (count % 8 != 0)
+        {
+            target[^1] &= (byte)((1 << (count % 8)) - 1);
+        }
+    }
+
+    /// <summary>Puts bits at any place of a target that is zero from there on, and has a byte to spare.</summary>
+    public static void Append(ReadOnlySpan<byte> packed, Span<byte> target, int first)
+    {
+        target = target.Slice(first >> 3, packed.Length + 1);
+        int shift = first & 7;
+        if (shift == 0)
+        {
+            packed.CopyTo(target);
+            return;
+        }
+
+        for (int index = 0; index < packed.Length; index++)
+        {
+            target[index] |= (byte)(packed[index] << shift);
+            target[index + 1] = (byte)(packed[index] >> (8 - shift));
         }
     }
 
@@ -43,7 +83,7 @@ internal static class Bits
     {
         if (packed.Length - start >= sizeof(ulong))
         {
-            return System.Buffers.Binary.BinaryPrimitives.ReadUInt64LittleEndian(packed[start..]);
+            return BinaryPrimitives.ReadUInt64LittleEndian(packed[start..]);
         }
 
         ulong word = 0;

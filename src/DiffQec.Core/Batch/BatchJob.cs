@@ -63,7 +63,7 @@ internal sealed record BatchJob(
 
         BatchInputFile Survey(BatchInputFile file, int index)
         {
-            ShotCheck? check = index < CheckedFiles && decoder.Noise is { } noise && options.Warn is { } warn
+            ShotCheck? check = index < CheckedFiles && decoder.Checked is { } noise && options.Warn is { } warn
                 ? new(noise, file.Path, warn)
                 : null;
             return known[file.Path].FirstOrDefault(file.LooksLike) is { } same

@@ -34,6 +34,9 @@ internal sealed class BoundDenoiser : IDenoiser, IDisposable
 
     public ShotEvidence[] Evidence { get; }
 
+    /// <summary>Whether the evidence is the posterior already, as a sum's is, and passes through unchanged.</summary>
+    public bool IsIdeal { get; init; }
+
     /// <summary>
     /// Keeps the features of <paramref name="count"/> shots, the first of which is <paramref name="firstShot"/>
     /// in the tile.
@@ -57,19 +60,25 @@ internal sealed class BoundDenoiser : IDenoiser, IDisposable
                 _evidence.AsSpan(row * _observables, _observables));
         }
 
-        spins.CopyTo(_spins);
-        Denoiser.Time(step).CopyTo(_time);
-
-        // On a GPU the shape is fixed, as the encoder's is: one for the chain's calls, and one for a larger tile.
-        _graph.Run(!_onGpu ? BoundEncoder.Align(shots.Length)
-            : shots.Length <= ReverseChain.MaxRows ? ReverseChain.MaxRows
-            : Evidence.Length);
+        float[] clean = IsIdeal ? _evidence : Run(shots.Length, spins, step);
         float strength = NoiseSchedule.StateLogOdds(step);
         for (int bit = 0; bit < spins.Length; bit++)
         {
-            logOdds[bit] = _logOdds[bit] + (strength * spins[bit]);
+            logOdds[bit] = clean[bit] + (strength * spins[bit]);
         }
     }
 
     public void Dispose() => _graph.Dispose();
+
+    private float[] Run(int rows, ReadOnlySpan<float> spins, int step)
+    {
+        spins.CopyTo(_spins);
+        Denoiser.Time(step).CopyTo(_time);
+
+        // On a GPU the shape is fixed, as the encoder's is: one for the chain's calls, and one for a larger tile.
+        _graph.Run(!_onGpu ? BoundEncoder.Align(rows)
+            : rows <= ReverseChain.MaxRows ? ReverseChain.MaxRows
+            : Evidence.Length);
+        return _logOdds;
+    }
 }

@@ -21,7 +21,7 @@ internal sealed class BoundEncoder : IDisposable
     public BoundEncoder(ModelRuntime runtime, InputLayout layout)
     {
         Architecture architecture = runtime.Model.Architecture;
-        Host = layout.CreateHost();
+        Host = layout.CreateHost(runtime.Effort);
 
         // One shot of a large graph fills the cache by itself.
         bool isLarge = !layout.IsOverRounds && layout.PositionCount > 1024;

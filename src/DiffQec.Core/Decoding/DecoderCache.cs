@@ -42,7 +42,7 @@ internal sealed class DecoderCache(Func<DecoderSource> open) : IDisposable
     private DecoderPool Bind(List<Entry> held, int detectorCount, DetectorErrorModel? noise)
     {
         noise?.CheckDetectorCount(detectorCount);
-        (int, string?) key = (detectorCount, noise?.Fingerprint);
+        (int, string?) key = (detectorCount, noise?.Key);
         lock (_gate)
         {
             if (!_entries.TryGetValue(key, out Entry? entry))

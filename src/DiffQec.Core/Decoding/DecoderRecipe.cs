@@ -22,14 +22,20 @@ internal abstract record DecoderRecipe
 
 /// <summary>The decoder of each experiment, and the native memory that those decoders need.</summary>
 internal sealed record DecoderSource(
-    Func<int, DetectorErrorModel?, IDecoderFactory> Bind, IDisposable? Resources = null);
+    Func<int, DetectorErrorModel?, IDecoderFactory> Bind,
+    IDisposable? Resources = null,
+    Func<DetectorErrorModel, WindowSource>? OpenWindows = null);
 
 /// <param name="Kind">The algorithm.</param>
 /// <param name="WithGaps">Without gaps matching is faster, and its log-odds and confidence mean nothing.</param>
 internal sealed record ClassicalRecipe(ClassicalDecoder Kind, bool WithGaps) : DecoderRecipe
 {
-    public override DecoderSource Open(ScoringDevice device) =>
-        new((_, noise) => ClassicalDecoders.Create(Kind, noise!, WithGaps));
+    public override DecoderSource Open(ScoringDevice device) => new(
+        (_, noise) => ClassicalDecoders.Create(Kind, noise!, WithGaps),
+        OpenWindows: noise => new(
+            noise,
+            (window, _) => ClassicalDecoders.Create(Kind, window, WithGaps),
+            Kind is ClassicalDecoder.Matching or ClassicalDecoder.CorrelatedMatching ? 1 : BeliefPropagation.Lanes));
 
     public override string Name(int detectorCount, DetectorErrorModel? noise) =>
         $"{Kind}, noise model {noise!.Fingerprint}";
@@ -40,7 +46,7 @@ internal sealed partial record TrainedRecipe(TrainedModel Model, DiffQecDecodeOp
     public override DecoderSource Open(ScoringDevice device)
     {
         var runtime = new ModelRuntime(Model, Decoding, device);
-        return new DecoderSource(runtime.Bind, runtime);
+        return new DecoderSource(runtime.Bind, runtime, runtime.OpenWindows);
     }
 
     public override DetectorErrorModel? Experiment(int detectorCount, DetectorErrorModel? noise) => noise
@@ -59,4 +65,34 @@ internal sealed partial record TrainedRecipe(TrainedModel Model, DiffQecDecodeOp
     [JsonSourceGenerationOptions(DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingDefault)]
     [JsonSerializable(typeof(DiffQecDecodeOptions))]
     private sealed partial class OnlyWhatIsSet : JsonSerializerContext;
+}
+
+/// <summary>Another decoder, applied to the windows of each shot.</summary>
+internal sealed record WindowRecipe(DecoderRecipe Inner, WindowOptions Options) : DecoderRecipe
+{
+    public override DecoderSource Open(ScoringDevice device)
+    {
+        Options.Validate();
+        DecoderSource source = Inner.Open(device);
+        return source with
+        {
+            Bind = (detectorCount, noise) =>
+                new WindowFactory(new(Required(detectorCount, noise), Options, source.OpenWindows!)),
+        };
+    }
+
+    public override DetectorErrorModel? Experiment(int detectorCount, DetectorErrorModel? noise) =>
+        Inner.Experiment(detectorCount, noise);
+
+    public override string Name(int detectorCount, DetectorErrorModel? noise)
+    {
+        DetectorErrorModel whole = Required(detectorCount, noise);
+        DetectorErrorModel named = whole.Folded is { HasLongLoop: true } folded ? folded.Shorten(2).Model : whole;
+        return FormattableString.Invariant($"{Inner.Name(named.DetectorCount, named)}, {detectorCount} detectors in ")
+            + FormattableString.Invariant($"windows of {Options.Rounds ?? 0} and {Options.BufferRounds ?? 0}");
+    }
+
+    private DetectorErrorModel Required(int detectorCount, DetectorErrorModel? noise) =>
+        Experiment(detectorCount, noise)
+            ?? throw new DiffQecFormatException("Windows need the noise model that the shots come from.");
 }

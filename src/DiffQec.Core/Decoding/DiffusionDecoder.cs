@@ -18,7 +18,9 @@ internal sealed class DiffusionDecoder : IShotDecoder
         _heads = heads;
         _encoder = new BoundEncoder(runtime, layout);
         _decision = new JointDecision(runtime.Options, _observables, _tileSize);
-        _denoiser = _encoder.FirstPass is null || _decision.RunsChain ? new BoundDenoiser(runtime, _tileSize) : null;
+        _denoiser = _encoder.FirstPass is null || _decision.RunsChain
+            ? new BoundDenoiser(runtime, _tileSize) { IsIdeal = layout.Sums(runtime.Effort) }
+            : null;
     }
 
     public void Decode(ReadOnlySpan<byte> syndromes, int count, DecodedBatch results)

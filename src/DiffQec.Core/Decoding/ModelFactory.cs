@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using System.Collections.ObjectModel;
 
 namespace Microsoft.ML.DiffQec;
 
@@ -24,12 +23,10 @@ internal sealed class ModelFactory : IDecoderFactory
         _windows = Cascades && runtime.Model.Settings.TakesAnyModel ? ModelWindows.Of(layout.Problem.Correlated) : null;
     }
 
-    /// <summary>For a window. It was cut from the model with its refitted priors, so it needs no table.</summary>
-    private ModelFactory(ModelFactory whole, DetectorErrorModel window)
+    private ModelFactory(ModelFactory whole, DetectorErrorModel window, int firstDetector)
     {
         (_runtime, _budget, _isWindow) = (whole._runtime, whole._budget, true);
-        _layout = _runtime.Model.Settings.LayOut(
-            new(window.DetectorCount, null, window, ReadOnlyDictionary<string, Prior>.Empty));
+        _layout = _runtime.Model.Settings.LayOut(whole._layout.Slice(window, firstDetector));
     }
 
     public int DetectorCount => _layout.DetectorCount;
@@ -39,6 +36,8 @@ internal sealed class ModelFactory : IDecoderFactory
     public int BatchSize => Cascades
         ? Math.Clamp(CascadeBatchBytes / (1 + Bits.ByteCount(DetectorCount)), 1, CascadeBatch)
         : TileSize * (_runtime.Model.Settings.HasSolver ? 2 : 8);
+
+    public string? Fallback => _runtime.Effort == DiffQecEffort.Best && _windows is null ? _layout.Fallback : null;
 
     // A draw from the posterior needs the chain of every shot.
     private bool Cascades => _budget is not null && _runtime.Options.SampleSeed is null;
@@ -57,8 +56,8 @@ internal sealed class ModelFactory : IDecoderFactory
     private DiffusionDecoder CreateNetwork() => new(_runtime, _layout, _runtime.Heads(_budget));
 
     private IDecoderFactory FactoryOf(Window window) =>
-        _byWindow.GetOrAdd(window, static (window, self) => self.FactoryOf(self._windows!.Cut(window)), this);
+        _byWindow.GetOrAdd(window, static (at, self) => self.FactoryOf(self._windows!.Cut(at), at.Start), this);
 
-    private IDecoderFactory FactoryOf(DetectorErrorModel window) =>
-        _byFingerprint.GetOrAdd(window.Fingerprint, _ => new ModelFactory(this, window));
+    private IDecoderFactory FactoryOf(DetectorErrorModel window, int firstDetector) =>
+        _byFingerprint.GetOrAdd(window.Fingerprint, _ => new ModelFactory(this, window, firstDetector));
 }

@@ -28,6 +28,8 @@ internal sealed class ModelRuntime : IDisposable
 
     public DiffQecDecodeOptions Options { get; }
 
+    public DiffQecEffort Effort => Options.Effort ?? DiffQecEffort.Balanced;
+
     public OnnxSession Encoder => Open(_encoder);
 
     public bool OnGpu => _opening is null && Encoder.OnGpu;
@@ -43,7 +45,27 @@ internal sealed class ModelRuntime : IDisposable
             Model.Layouts.Find(detectorCount, noise),
             layout => layout.Complement?.Around(CreateFactory(layout)) ?? CreateFactory(layout));
 
-    public CascadeBudget? Budget(InputLayout layout) => layout.Budget(Options.Effort ?? DiffQecEffort.Balanced);
+    /// <exception cref="DiffQecFormatException">The model cannot read windows of that experiment.</exception>
+    public WindowSource OpenWindows(DetectorErrorModel noise)
+    {
+        if (!Model.Settings.HasSolver || Options.SampleSeed is not null)
+        {
+            throw new DiffQecFormatException(Model.Settings.HasSolver
+                ? "A draw from the posterior is of a whole shot, so windows do not go with a sample seed."
+                : $"A {Model.Encoder} model has learned whole shots, and cannot decode windows. Use a Guided one.");
+        }
+
+        InputLayout whole = Model.Layouts.Find(noise.DetectorCount, noise);
+
+        // Unless it has seen rows, the graph network gets so few shots that they are not worth waiting for.
+        bool isQuickAlone = Model.Settings.TakesAnyModel && Model.Settings != Model.Settings.AfterRows();
+        return new(
+            PriorTable.Apply(Model.Architecture.Priors, noise.Merged()),
+            (window, first) => CreateFactory(Model.Settings.LayOut(whole.Slice(window, first))),
+            isQuickAlone ? 1 : BoundEncoder.Alignment);
+    }
+
+    public CascadeBudget? Budget(InputLayout layout) => layout.Budget(Effort);
 
     /// <summary>The most heads, or members of the search, that the solver may use.</summary>
     public int Heads(CascadeBudget? budget) => Math.Min(
@@ -63,10 +85,19 @@ internal sealed class ModelRuntime : IDisposable
         }
     }
 
-    private IDecoderFactory CreateFactory(InputLayout layout) =>
-        Options.SampleSeed is null && (layout.PrefersSearch || !layout.HasNetwork)
-            ? new OrderedStatisticsDecoderFactory(layout.Noise!)
-            : new ModelFactory(this, layout.RequireNetwork());
+    private IDecoderFactory CreateFactory(InputLayout layout)
+    {
+        if (Options.SampleSeed is not null)
+        {
+            return new ModelFactory(this, layout.RequireNetwork());
+        }
+
+        return layout.HasNetwork && !layout.PrefersSearch
+            ? (Budget(layout) is { SumBits: > 0 and int bits } ? ExactFactory.For(layout.Problem, bits, true) : null)
+                ?? (IDecoderFactory)new ModelFactory(this, layout)
+            : ExactFactory.For(layout.Problem, CascadeBudget.SumBitsFor(Effort), hasCascade: false)
+                ?? (IDecoderFactory)new OrderedStatisticsDecoderFactory(layout.Noise!);
+    }
 
     private OnnxSession Open(Lazy<OnnxSession> session)
     {

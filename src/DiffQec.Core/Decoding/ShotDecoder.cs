@@ -14,10 +14,14 @@ public sealed class ShotDecoder : IDisposable
         int detectorCount,
         DetectorErrorModel? noise,
         ScoringDevice device = default,
-        int? threads = null)
+        int? threads = null,
+        WindowOptions? window = null)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(threads ?? 1, nameof(threads));
+        (recipe, window) = recipe is WindowRecipe(var inner, var sizes) ? (inner, sizes) : (recipe, window);
         recipe = recipe is TrainedRecipe trained ? trained with { Model = trained.Model.For(noise) } : recipe;
+        TrainingSummary = (recipe as TrainedRecipe)?.Model.Summary;
+        recipe = window is null ? recipe : new WindowRecipe(recipe, window);
         (_recipe, DetectorCount, _noise, _threads) =
             (recipe, detectorCount, noise, threads ?? Environment.ProcessorCount);
         _decoders = new DecoderCache(() => recipe.Open(device));
@@ -42,7 +46,12 @@ public sealed class ShotDecoder : IDisposable
     public int ObservableCount => Factory.ObservableCount;
 
     /// <summary>What the model's last fit spent and reached, or null for a classical decoder.</summary>
-    public TrainingSummary? TrainingSummary => (_recipe as TrainedRecipe)?.Model.Summary;
+    public TrainingSummary? TrainingSummary { get; }
+
+    /// <summary>
+    /// At <see cref="DiffQecEffort.Best"/>, says so if the experiment is too large for the exact sum. Otherwise null.
+    /// </summary>
+    public string? Fallback => Factory.Fallback;
 
     /// <summary>The decoders of the threads, until this is disposed.</summary>
     internal DecoderPool Pool { get; }
@@ -51,6 +60,10 @@ public sealed class ShotDecoder : IDisposable
 
     /// <inheritdoc cref="DecoderRecipe.Experiment"/>
     internal DetectorErrorModel? Noise => _recipe.Experiment(DetectorCount, _noise);
+
+    /// <summary>What shots are compared with. That would unroll the loops which windows keep.</summary>
+    internal DetectorErrorModel? Checked =>
+        Factory is WindowFactory && Noise?.Folded?.HasLongLoop == true ? null : Noise;
 
     /// <inheritdoc cref="DecoderRecipe.Name"/>
     internal string Name => field ??= _recipe.Name(DetectorCount, _noise);
@@ -93,11 +106,14 @@ public sealed class ShotDecoder : IDisposable
     /// <param name="noiseModel">The experiment.</param>
     /// <param name="decoder">The algorithm.</param>
     /// <param name="threads">The threads that each call decodes on. The default is one for each processor.</param>
+    /// <param name="window">If given, shots are decoded in such windows.</param>
     /// <exception cref="DiffQecFormatException">The algorithm cannot decode the noise model.</exception>
-    public static ShotDecoder Create(DetectorErrorModel noiseModel, ClassicalDecoder decoder, int? threads = null)
+    public static ShotDecoder Create(
+        DetectorErrorModel noiseModel, ClassicalDecoder decoder, int? threads = null, WindowOptions? window = null)
     {
         ClassicalDecoders.Check(decoder, noiseModel);
-        return Open(new ClassicalRecipe(decoder, WithGaps: true), noiseModel, new() { Threads = threads });
+        return Open(
+            new ClassicalRecipe(decoder, WithGaps: true), noiseModel, new() { Threads = threads, Window = window });
     }
 
     /// <summary>Decodes shots that are packed as in Stim's b8 format.</summary>
@@ -124,6 +140,24 @@ public sealed class ShotDecoder : IDisposable
             use.Bind(DetectorCount, _noise), _threads, syndromes, predictions, scores, confidences);
     }
 
+    /// <summary>Starts to decode a shot round by round. The decoder must have been opened with windows.</summary>
+    /// <param name="threads">
+    /// With one, each window is decoded as soon as it can be. With more, thousands wait to be decoded together.
+    /// </param>
+    /// <exception cref="InvalidOperationException">It has no <see cref="ShotDecoderOptions.Window"/>.</exception>
+    public StreamingDecoder OpenStream(int threads = 1)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(threads);
+        if (Factory is not WindowFactory)
+        {
+            throw new InvalidOperationException(
+                $"A stream needs windows. Open the decoder with {nameof(ShotDecoderOptions.Window)} set.");
+        }
+
+        DecoderCache.Use use = _decoders.Enter();
+        return new(use.Bind(DetectorCount, _noise), threads, use);
+    }
+
     /// <summary>
     /// Compares the first few thousand of some shots with the experiment's noise model, if there is one, as the tool
     /// and the ML.NET stages do. <see cref="Decode"/> does not.
@@ -134,7 +168,7 @@ public sealed class ShotDecoder : IDisposable
     public string? CheckShots(ReadOnlySpan<byte> syndromes)
     {
         string? warning = null;
-        ShotCheck? check = Noise is null ? null : new(Noise, nameof(syndromes), message => warning = message);
+        ShotCheck? check = Checked is null ? null : new(Checked, nameof(syndromes), message => warning = message);
         check?.Add(syndromes, SpanDecoding.CountShots(Factory, syndromes, 0));
         check?.Finish();
         return warning;
@@ -166,6 +200,7 @@ public sealed class ShotDecoder : IDisposable
             detectorCount,
             noise,
             new(options.GpuDeviceId, options.FallbackToCpu) { OpensInBackground = options.OpensInBackground },
-            options.Threads);
+            options.Threads,
+            options.Window);
     }
 }

@@ -17,6 +17,12 @@ public sealed record ShotDecoderOptions
     /// <summary>Replaces the options that are stored with a trained model.</summary>
     public DiffQecDecodeOptions? Decoding { get; init; }
 
+    /// <summary>
+    /// Decodes each shot in windows, so that it may have any length and <see cref="ShotDecoder.OpenStream"/> can take
+    /// it round by round. By default shots are decoded whole.
+    /// </summary>
+    public WindowOptions? Window { get; init; }
+
     /// <summary>The threads that each call decodes on. The default is one for each processor.</summary>
     public int? Threads { get; init; }
 

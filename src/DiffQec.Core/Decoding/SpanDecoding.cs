@@ -20,6 +20,12 @@ internal static class SpanDecoding
         CheckRoom(scores.Length, scores.IsEmpty ? 0 : (long)count * factory.ObservableCount, count, nameof(scores));
         CheckRoom(confidences.Length, confidences.IsEmpty ? 0 : count, count, nameof(confidences));
 
+        if (factory is WindowFactory { IsLong: true } && threads > 1 && count < 4 * threads)
+        {
+            DecodeLongShots(decoders, threads, syndromes, predictions, scores, confidences);
+            return count;
+        }
+
         // Other threads cannot hold spans, so the memory is pinned until they have all finished.
         fixed (byte* input = syndromes, flips = predictions)
         fixed (float* logOdds = scores, confidence = confidences)
@@ -39,6 +45,34 @@ internal static class SpanDecoding
         }
 
         return count;
+    }
+
+    /// <summary>Shots that are too few to share out have their windows shared out.</summary>
+    private static void DecodeLongShots(
+        DecoderPool decoders,
+        int threads,
+        ReadOnlySpan<byte> syndromes,
+        Span<byte> predictions,
+        Span<float> scores,
+        Span<float> confidences)
+    {
+        const int PieceBytes = 1 << 16;
+        using StreamingDecoder stream = new(decoders, threads, resources: null);
+        IDecoderFactory factory = decoders.Factory;
+        (int stride, int observables) = (Bits.ByteCount(factory.DetectorCount), factory.ObservableCount);
+        for (int shot = 0; shot < syndromes.Length / stride; shot++, stream.Reset())
+        {
+            for (int first = 0; first < stride; first += PieceBytes)
+            {
+                stream.Append(
+                    syndromes.Slice((shot * stride) + first, Math.Min(PieceBytes, stride - first)),
+                    Math.Min(8 * PieceBytes, factory.DetectorCount - (8 * first)));
+            }
+
+            Span<float> own = scores.IsEmpty ? [] : scores[(shot * observables)..];
+            float confidence = stream.Read(predictions[(shot * Bits.ByteCount(observables))..], own);
+            (confidences.IsEmpty ? [] : confidences.Slice(shot, 1)).Fill(confidence);
+        }
     }
 
     private static void DecodeInParallel(PinnedCall call, int batches, int threads)

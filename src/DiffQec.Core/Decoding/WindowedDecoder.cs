@@ -19,8 +19,8 @@ internal sealed class WindowedDecoder(
 
     private readonly MatchingGraph _graph = problem.Graph!;
     private readonly EarlyStages _early = new(problem, budget with { QuickMembers = 0 }, locatesDoubt: true);
-    private readonly Dictionary<IDecoderFactory, WindowShots> _waiting = [];
-    private readonly List<(int Shot, WindowShots Shots, int Index)> _parts = [];
+    private readonly Dictionary<IDecoderFactory, QueuedShots> _waiting = [];
+    private readonly List<(int Shot, QueuedShots Shots, int Index)> _parts = [];
     private readonly List<(Window Window, int First, int Last)> _chosen = [];
     private readonly List<int> _items = [];
     private byte[] _near = [];
@@ -37,12 +37,12 @@ internal sealed class WindowedDecoder(
             }
         }
 
-        foreach (WindowShots shots in _waiting.Values)
+        foreach (QueuedShots shots in _waiting.Values)
         {
             shots.Decode();
         }
 
-        foreach ((int shot, WindowShots shots, int index) in _parts)
+        foreach ((int shot, QueuedShots shots, int index) in _parts)
         {
             results.AddIndependent(shot, shots.Results, index);
         }
@@ -55,7 +55,7 @@ internal sealed class WindowedDecoder(
 
     public void Dispose()
     {
-        foreach (WindowShots shots in _waiting.Values)
+        foreach (QueuedShots shots in _waiting.Values)
         {
             shots.Dispose();
         }
@@ -125,7 +125,7 @@ internal sealed class WindowedDecoder(
         foreach ((Window window, _, _) in _chosen)
         {
             IDecoderFactory factory = factoryOf(window);
-            WindowShots shots = _waiting.GetValueOrDefault(factory) ?? (_waiting[factory] = new(factory));
+            QueuedShots shots = _waiting.GetValueOrDefault(factory) ?? (_waiting[factory] = new(factory));
             _parts.Add((shot, shots, shots.Count));
             Span<byte> syndrome = shots.Add();
             Move(edges[..side], window, results.Flips(shot), syndrome);
@@ -161,38 +161,5 @@ internal sealed class WindowedDecoder(
     private readonly struct FirstFrom(IndexLists ends, int detector) : IComparable<int>
     {
         public int CompareTo(int other) => ends[other][0] >= detector ? -1 : 1;
-    }
-
-    private sealed class WindowShots(IDecoderFactory factory) : IDisposable
-    {
-        private readonly IShotDecoder _decoder = factory.CreateDecoder();
-        private readonly int _stride = Bits.ByteCount(factory.DetectorCount);
-        private byte[] _syndromes = [];
-
-        public int Count { get; private set; }
-
-        public DecodedBatch Results { get; private set; } = new(factory.ObservableCount, 0);
-
-        /// <summary>Gives an empty syndrome to fill.</summary>
-        public Span<byte> Add()
-        {
-            if (Count == Results.Capacity)
-            {
-                Results = new(factory.ObservableCount, Math.Max(64, 2 * Count));
-                Array.Resize(ref _syndromes, Results.Capacity * _stride);
-            }
-
-            Span<byte> syndrome = _syndromes.AsSpan(Count++ * _stride, _stride);
-            syndrome.Clear();
-            return syndrome;
-        }
-
-        public void Decode()
-        {
-            (int count, Count) = (Count, 0);
-            _decoder.Decode(_syndromes.AsSpan(0, count * _stride), count, Results);
-        }
-
-        public void Dispose() => _decoder.Dispose();
     }
 }

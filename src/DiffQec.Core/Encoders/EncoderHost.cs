@@ -19,8 +19,7 @@ internal class EncoderHost(InputLayout layout)
     /// <param name="shot">The shot.</param>
     /// <param name="heads">The most heads to use.</param>
     /// <param name="evidence">Receives the result.</param>
-    /// <param name="tape">With a solver, receives how the evidence depends on the network's output.</param>
-    public virtual void Conclude(in EncodedShot shot, int heads, ShotEvidence evidence, List<TermSlope>? tape = null) =>
+    public virtual void Conclude(in EncodedShot shot, int heads, ShotEvidence evidence) =>
         evidence.SetIndependent(
             shot.Output.Slice((shot.Index - shot.Range.First) * evidence.ObservableCount, evidence.ObservableCount));
 }

@@ -78,10 +78,28 @@ internal abstract class InputLayout
     /// <summary>Whether the search is exact here, and the network knows nothing that the noise model lacks.</summary>
     public virtual bool PrefersSearch => false;
 
+    /// <summary>At the best effort, why the trellis that the model would use cannot take this noise model.</summary>
+    public virtual string? Fallback => null;
+
     /// <summary>The thresholds of the cascade, or null if every shot goes to the network.</summary>
     public virtual CascadeBudget? Budget(DiffQecEffort effort) => null;
 
-    public virtual EncoderHost CreateHost() => new(this);
+    /// <summary>Whether the network's priors go through the trellis at that effort.</summary>
+    public virtual bool Sums(DiffQecEffort effort) => false;
+
+    public virtual EncoderHost CreateHost(DiffQecEffort effort) => new(this);
+
+    /// <summary>A window of this experiment. It was cut with the refitted priors, so it needs no table.</summary>
+    public Experiment Slice(DetectorErrorModel window, int firstDetector)
+    {
+        Range own = firstDetector..(firstDetector + window.DetectorCount);
+        int start = Events.Position[own].Min();
+        return new(
+            window.DetectorCount,
+            IsOverRounds ? new([.. Events.Position[own].Select(round => round - start)], Events.Channel[own]) : null,
+            window,
+            System.Collections.ObjectModel.ReadOnlyDictionary<string, Prior>.Empty);
+    }
 
     /// <summary>For what has no decoder to fall back on, such as training and explaining.</summary>
     /// <exception cref="DiffQecFormatException">There is no network for this noise model.</exception>

@@ -70,6 +70,8 @@ internal sealed class Complement
 
         public int BatchSize => inner.BatchSize;
 
+        public string? Fallback => inner.Fallback;
+
         public IShotDecoder CreateDecoder() => new Decoder(complement, inner.CreateDecoder());
     }
 

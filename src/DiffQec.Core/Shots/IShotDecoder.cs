@@ -25,5 +25,8 @@ internal interface IDecoderFactory
     /// <summary>How many shots to pass at once: enough to reach full speed, and some milliseconds of work.</summary>
     int BatchSize { get; }
 
+    /// <summary>What to tell the user, where a stage that was asked for cannot take this experiment.</summary>
+    string? Fallback => null;
+
     IShotDecoder CreateDecoder();
 }

@@ -1,3 +1,5 @@
+using System.Collections.Concurrent;
+
 namespace Microsoft.ML.DiffQec;
 
 /// <summary>
@@ -8,6 +10,8 @@ internal sealed class DecodingProblem
     private readonly Lazy<BeliefGraph> _beliefGraph;
     private readonly Lazy<CorrelatedGraph> _correlated;
     private readonly Lazy<CompoundErrors> _compounds;
+    private readonly ConcurrentDictionary<int, Lazy<TrellisPlan?>> _wholePlans = [];
+    private readonly Lazy<TrellisModel?> _trellis;
 
     /// <param name="noise">Any noise model.</param>
     /// <param name="preferred">The solver to use if it can take the model. The search takes all.</param>
@@ -23,6 +27,7 @@ internal sealed class DecodingProblem
 
         _correlated = new(() => new CorrelatedGraph(Model, Graph!));
         _compounds = new(() => new CompoundErrors(Correlated));
+        _trellis = new(() => TrellisModel.Of(Model, Graph!.RelevantDetectors));
         ErrorVariables = Graph?.ErrorEdges ?? IndexLists.Identity(Model.ErrorCount);
         PriorLogOdds = [.. (Graph?.EdgeProbabilities ?? Model.Probabilities).Select(Logit.Of)];
         _beliefGraph = new(() => new BeliefGraph(Model, ErrorVariables, VariableCount, exclusive: Graph is not null));
@@ -50,6 +55,9 @@ internal sealed class DecodingProblem
     /// <inheritdoc cref="Correlated"/>
     public CompoundErrors Compounds => _compounds.Value;
 
+    /// <summary>How a network's priors are summed, or null past the limits. It needs <see cref="Graph"/>.</summary>
+    public TrellisModel? Trellis => _trellis.Value;
+
     public int VariableCount => PriorLogOdds.Length;
 
     /// <summary>The solver weighs this many variables, which come first. The others affect no observable.</summary>
@@ -65,6 +73,13 @@ internal sealed class DecodingProblem
     public float[] PriorLogOdds { get; }
 
     private bool HasNoLikelyError => Array.TrueForAll(Model.Probabilities, probability => probability <= 0.5);
+
+    /// <summary>The order of a sum over the whole model, if one is found with a table of so many bits.</summary>
+    public TrellisPlan? WholePlan(int bits) =>
+        _wholePlans.GetOrAdd(bits, _ => new(() => TrellisPlan.Find(Model, bits))).Value;
+
+    /// <summary>It needs <see cref="Trellis"/>.</summary>
+    public ISumSolver CreateSum() => new TrellisSolver(Trellis!, Graph!);
 
     public ISolver CreateSolver() => Solver switch
     {

@@ -17,6 +17,20 @@ internal interface ISolver
     void Solve(in SolverShot shot, int heads, ShotEvidence evidence, List<TermSlope>? tape);
 }
 
+/// <summary>A solver that sums over all solutions, and so can also predict detection events from the others.</summary>
+internal interface ISumSolver : ISolver
+{
+    /// <summary>
+    /// Adds the gradient, by the corrections, of -ln P(the hidden events | the others) - ln P(the label | the others).
+    /// </summary>
+    /// <param name="shot">The whole syndrome, with beliefs and corrections that have not seen those events.</param>
+    /// <param name="hidden">Which detectors are hidden, packed, or nothing.</param>
+    /// <param name="isFlipped">The label.</param>
+    /// <param name="gradient">It has the shape of the corrections' tensor.</param>
+    /// <returns>The second of the two terms.</returns>
+    float Impute(in SolverShot shot, ReadOnlySpan<byte> hidden, bool isFlipped, Span<float> gradient);
+}
+
 /// <summary>What a solver knows of one shot.</summary>
 internal readonly ref struct SolverShot(
     ReadOnlySpan<byte> syndrome, ReadOnlySpan<float> beliefs, Corrections corrections)
@@ -28,6 +42,15 @@ internal readonly ref struct SolverShot(
     public ReadOnlySpan<float> Beliefs { get; } = beliefs;
 
     public Corrections Corrections { get; } = corrections;
+
+    /// <summary>For a sum over one basis, each error's log-odds without the other basis's messages.</summary>
+    public ReadOnlySpan<float> Extrinsic { get; init; }
+
+    /// <summary>
+    /// For an ensemble: by so many nats, times the spread of the heads that are left, the mean gap must be clear of
+    /// zero for those to be skipped. With zero they are skipped only for a far larger gap.
+    /// </summary>
+    public float Margin { get; init; }
 }
 
 /// <summary>A variable's part in one term of the evidence.</summary>

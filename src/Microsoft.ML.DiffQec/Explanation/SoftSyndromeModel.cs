@@ -42,7 +42,7 @@ internal sealed class SoftSyndromeModel : IDisposable
         _guide!.Prepare(shots);
         SolverShot shot = _guide.ForSolver(_encoder.Result(shots, _encoder.Run(shots, 0), 0));
         _tape.Clear();
-        _guide.Solver.Solve(shot, _heads, _held, _tape);
+        _guide.Solver.Solve(shot with { Margin = _guide.Margin }, _heads, _held, _tape);
 
         // What stays is the part of each term that does not move with the weights, such as a gap that was cut off
         // at its limit.

@@ -90,6 +90,15 @@ internal sealed class TrainingPlan
 
     public int Threads { get; }
 
+    public DiffQecEffort Effort => Options.Decoding.Effort ?? DiffQecEffort.Balanced;
+
+    /// <summary>Whether the rows train the network through the trellis.</summary>
+    public bool SumsRows => _rows is not null && Sums;
+
+    /// <summary>Whether the trellis, and not the denoiser, gives some experiment its posterior.</summary>
+    public bool Sums =>
+        Effort == DiffQecEffort.Best && NoiseModels.Any(noise => Layouts.Find(noise.DetectorCount, noise).Sums(Effort));
+
     public TimeSpan TimeLimit => Options.TimeLimit ?? DefaultTimeLimit;
 
     /// <summary>The time limit, unless the budget is in steps.</summary>
@@ -147,9 +156,11 @@ internal sealed class TrainingPlan
         ];
         SampledBatches? Sample(bool validation) =>
             HasSamples ? new(samplers, Size(validation), SplitMix.Derive(seed, validation ? 2UL : 1)) : null;
-        IBatchSource? rows = Rows(seed, validation: false) is RowBatches training
-            ? new AugmentedBatches(training, SplitMix.Derive(seed, 3))
-            : null;
+
+        // Added noise would spoil what hidden events teach of the device, and hiding them does its job.
+        IBatchSource? rows = Rows(seed, validation: false) is not RowBatches training ? null
+            : SumsRows ? new MaskedBatches(training, SplitMix.Derive(seed, 3))
+            : new AugmentedBatches(training, SplitMix.Derive(seed, 3));
         return (
             Sample(validation: false),
             rows,

@@ -9,6 +9,9 @@ internal sealed class TrainingRun
 {
     private const double CheckpointSeconds = 15;
 
+    // Fewer held-back mistakes pick weights by chance. Hidden events are hard to overfit, so the newest are then kept.
+    private const int LeastMistakes = 200;
+
     private readonly TrainingPlan _plan;
     private readonly TrainingState _state;
     private readonly TrainingSchedule _schedule;
@@ -42,7 +45,8 @@ internal sealed class TrainingRun
         }
 
         _best = from.Arrays[^1];
-        _workers = [.. Enumerable.Range(0, crew.Size).Select(_ => new TrainingWorker(plan.Network, plan.Clock))];
+        _workers =
+            [.. Enumerable.Range(0, crew.Size).Select(_ => new TrainingWorker(plan.Network, plan.Clock, plan.Effort))];
         _replicas =
             [.. _workers.Select(_ => new WeightReplica(plan.Network.Parameters, _optimizer.Weights, learns: true))];
         _validator = new Validator(plan, _state, validation, crew, _workers, device);
@@ -83,7 +87,7 @@ internal sealed class TrainingRun
         }
 
         float[] weights = [.. _best];
-        _plan.Network.Denoiser.ScaleOutput(weights, _state.Best?.Scale ?? 1);
+        _plan.Network.Denoiser.ScaleOutput(weights, _plan.Sums ? 1 : _state.Best?.Scale ?? 1);
         TrainingSummary summary = new(
             _state.Step, _state.Shots, Tick(), _state.Best?.Loss, _state.Best?.ErrorRate,
             _state.Best is null ? null : _state.GuideLoss, _state.BestStep);
@@ -191,7 +195,9 @@ internal sealed class TrainingRun
 
         ValidationScore? score = _validator.Score(weights, cancellation);
         (_lastValidationLoss, _consideredStep) = (score?.Loss, _state.Step);
-        if (score is null || score.Loss < (_state.Best?.Loss ?? double.PositiveInfinity))
+        if (score is null
+            || (_plan.SumsRows && score.Mistakes < LeastMistakes)
+            || score.Loss < (_state.Best?.Loss ?? double.PositiveInfinity))
         {
             (_best, _state.Best, _state.BestStep) = (weights, score, step);
         }

@@ -13,9 +13,12 @@ internal sealed class TrainingSchedule(TrainingPlan plan, TrainingState state, b
     public const double DefaultRate = 6e-3;
 
     private const double WarmUp = 0.03;
-    private const double MaxFineTuningShare = 0.4;
 
-    private readonly (double Rate, double Passes) _fineTuning = plan.Network.Architecture.Encoder.FineTuning;
+    // Hidden events say so much more than labels that the rows bear a higher rate and more passes.
+    private readonly (double Rate, double Passes) _fineTuning =
+        plan.SumsRows ? (0.5, 16) : plan.Network.Architecture.Encoder.FineTuning;
+
+    private readonly double _mostRowShare = plan.SumsRows ? 0.85 : 0.4;
 
     public double LimitSeconds { get; } = plan.TimeLimit.TotalSeconds;
 
@@ -52,7 +55,7 @@ internal sealed class TrainingSchedule(TrainingPlan plan, TrainingState state, b
             // The rows get the share that their passes need at the pace so far.
             double rowShare = rowBatches == 0
                 ? 0
-                : Math.Min(MaxFineTuningShare, 1.15 * RowSteps * Fraction / Math.Max(state.Step - state.FirstStep, 1));
+                : Math.Min(_mostRowShare, 1.15 * RowSteps * Fraction / Math.Max(state.Step - state.FirstStep, 1));
             return Fraction / (1 - rowShare);
         }
     }

@@ -6,7 +6,8 @@ using Tensor = TorchSharp.torch.Tensor;
 namespace Microsoft.ML.DiffQec;
 
 /// <summary>One thread's forward and backward passes.</summary>
-internal sealed class TrainingWorker(DiffusionNetwork network, FitClock? clock = null)
+internal sealed class TrainingWorker(
+    DiffusionNetwork network, FitClock? clock = null, DiffQecEffort effort = DiffQecEffort.Balanced)
 {
     // For each variable, against 1 for a shot's label.
     private const float ErrorLossWeight = 0.05f;
@@ -30,9 +31,10 @@ internal sealed class TrainingWorker(DiffusionNetwork network, FitClock? clock =
             ops, new TorchInputs(ops, host, batch), withErrors: false);
         Tensor evidence = host is Guide guide
             ? _solver.Forward(
-                guide, batch.Shots, encoded.Output, NoisyStates.AtEnd(batch.Shots), Members(guide), keepTape: false)
+                guide, batch.Shots, encoded.Output, NoisyStates.AtEnd(batch.Shots), Members(guide), solver: null)
             : encoded.Output;
-        return [.. TorchOps.Read(network.Denoiser.FirstPass(ops, encoded.Feature, evidence))];
+        bool isIdeal = host is Guide { Sum: not null };
+        return [.. TorchOps.Read(isIdeal ? evidence : network.Denoiser.FirstPass(ops, encoded.Feature, evidence))];
     }
 
     /// <summary>Adds the batch's gradient to the replica behind <paramref name="ops"/>.</summary>
@@ -43,7 +45,19 @@ internal sealed class TrainingWorker(DiffusionNetwork network, FitClock? clock =
         EncoderHost host = Prepare(batch);
         var guide = host as Guide;
         EncoderOutputs<Tensor> encoded = network.Encoder.Encode(
-            ops, new TorchInputs(ops, host, batch), withErrors: batch.Fired is not null || guide is not null);
+            ops,
+            new TorchInputs(ops, host, batch),
+            withErrors: batch.Hidden is null && (batch.Fired is not null || guide is not null));
+
+        // Under the noise model itself the sum has little to learn, so it is left out on samples.
+        (Tensor? summed, double labels) =
+            guide?.Sum is not null && batch.Fired is null ? _solver.Impute(guide, batch, encoded.Output) : default;
+        if (batch.Hidden is not null)
+        {
+            encoded.Output.mul(summed!).sum().backward();
+            return (labels, labels);
+        }
+
         NoisyStates states = NoisyStates.Draw(batch.Shots, seed);
 
         // A solver is not a Torch operator, so with one the backward pass stops at these two tensors and is carried
@@ -51,14 +65,15 @@ internal sealed class TrainingWorker(DiffusionNetwork network, FitClock? clock =
         Tensor feature = guide is null ? encoded.Feature : encoded.Feature.detach().requires_grad_();
         Tensor evidence = guide is null
             ? encoded.Output.repeat(NoisyStates.Draws, 1)
-            : _solver.Forward(guide, batch.Shots, encoded.Output, states, DrawHeads(guide, seed), keepTape: true)
+            : _solver.Forward(guide, batch.Shots, encoded.Output, states, DrawHeads(guide, seed), guide.Solver)
                 .requires_grad_();
-        Tensor losses = DenoisingLosses(ops, feature.repeat(NoisyStates.Draws, 1), evidence, states);
+        Tensor losses = DenoisingLosses(ops, feature, evidence, states);
         Tensor loss = ops.Scale(losses.sum(), 1f / _observables);
         if (guide is not null)
         {
             loss.backward();
             Tensor slopes = _solver.Backward(guide, batch.Shots.Count, encoded.Output, states, evidence.grad!);
+            slopes = summed is null ? slopes : ops.Add(slopes, summed);
             loss = ops.Add(encoded.Feature.mul(feature.grad!).sum(), encoded.Output.mul(slopes).sum());
         }
 
@@ -106,7 +121,8 @@ internal sealed class TrainingWorker(DiffusionNetwork network, FitClock? clock =
             ops.Constant(values, states.Steps.Length, values.Length / states.Steps.Length);
 
         Tensor logOdds = ops.Add(
-            network.Denoiser.Forward(ops, feature, evidence, ByState(states.Spins), ByState(states.Times())),
+            network.Denoiser.Forward(
+                ops, feature.repeat(NoisyStates.Draws, 1), evidence, ByState(states.Spins), ByState(states.Times())),
             ByState(states.StateLogOdds()));
         return nn.functional.binary_cross_entropy_with_logits(
             logOdds, ByState(states.Clean), reduction: nn.Reduction.None);
@@ -120,7 +136,7 @@ internal sealed class TrainingWorker(DiffusionNetwork network, FitClock? clock =
     {
         SplitMix random = new(~seed);
         bool leavesSomeOut = guide.Layout.Settings.EnsembleSize is not null && random.Next(4) == 0;
-        return leavesSomeOut ? 1 << (int)random.Next(3) : Members(guide);
+        return Math.Min(leavesSomeOut ? 1 << (int)random.Next(3) : int.MaxValue, Members(guide));
     }
 
     private static int Members(Guide guide) => guide.Layout.Settings.EnsembleSize
@@ -136,10 +152,10 @@ internal sealed class TrainingWorker(DiffusionNetwork network, FitClock? clock =
                 _hosts.Remove(_hosts.Keys.First());
             }
 
-            _hosts[batch.Layout] = host = batch.Layout.CreateHost();
+            _hosts[batch.Layout] = host = batch.Layout.CreateHost(effort);
         }
 
-        host.Prepare(Syndromes.Of(batch.Shots));
+        host.Prepare(batch.Seen);
         clock?.ThrowIfLate();
         return host;
     }

@@ -9,6 +9,10 @@ internal sealed record ValidationScore(double Loss, double? ErrorRate, float Sca
     // A Gaussian prior that holds the factor near one where mistakes are too few to fix it.
     private const double PriorPrecision = 25;
 
+    /// <summary>The shots that were wrong. Checkpoints do not keep it.</summary>
+    [System.Text.Json.Serialization.JsonIgnore]
+    public long Mistakes { get; private init; }
+
     /// <summary>Scores the first batches of a source, on all threads.</summary>
     /// <param name="source">The shots.</param>
     /// <param name="crew">The threads.</param>
@@ -67,6 +71,9 @@ internal sealed record ValidationScore(double Loss, double? ErrorRate, float Sca
         double shots = (margins.Length / observables) + settled.Count;
         double loss = margins.Sum(margin => Logit.NegativeLog(low * margin)) + settled.Loss;
         long mistakes = margins.Chunk(observables).Count(shot => shot.Any(margin => margin <= 0)) + settled.Mistakes;
-        return new ValidationScore(loss / shots / observables, settled.IsRaised ? null : mistakes / shots, (float)low);
+        return new ValidationScore(loss / shots / observables, settled.IsRaised ? null : mistakes / shots, (float)low)
+        {
+            Mistakes = mistakes,
+        };
     }
 }

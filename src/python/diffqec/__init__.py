@@ -2,5 +2,6 @@
 
 from diffqec._decoder import Decoder, ShotWarning
 from diffqec._sinter import SinterDecoder, sinter_decoders
+from diffqec._stream import StreamingDecoder
 
-__all__ = ["Decoder", "ShotWarning", "SinterDecoder", "sinter_decoders"]
+__all__ = ["Decoder", "StreamingDecoder", "ShotWarning", "SinterDecoder", "sinter_decoders"]

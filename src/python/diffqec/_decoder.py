@@ -9,7 +9,8 @@ import operator
 from typing import TYPE_CHECKING, Any
 
 from diffqec._engine import Engine, Fields
-from diffqec._sources import FilePath, decoder_fields, noise_fields
+from diffqec._sources import FilePath, Window, decoder_fields, noise_fields, window_fields
+from diffqec._stream import StreamingDecoder
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -32,6 +33,9 @@ class Decoder:
         effort: "fast", "balanced" or "best", for the pretrained model or a trained one.
         threads: The threads that decode a batch. The default is one for each processor.
         check_shots: Whether to give a `ShotWarning` if the first shots do not fit the error model.
+        window: "auto", or the rounds that each window commits: shots may then have any length, and `stream` takes one
+            round by round. By default shots are decoded whole. `from_check_matrix` has no windows.
+        window_buffer: The further rounds that a window waits for. The default is half the distance.
 
     A decoder can be pickled, shared by threads and used after a fork. Bad input raises ValueError or TypeError.
     """
@@ -47,20 +51,27 @@ class Decoder:
     @classmethod
     def from_detector_error_model(
             cls, dem: object, *, decoder: str | None = None, model: FilePath | None = None, effort: str | None = None,
-            threads: int | None = None, check_shots: bool = True, enable_correlations: bool = False) -> Decoder:
+            threads: int | None = None, check_shots: bool = True, enable_correlations: bool = False,
+            window: Window = None, window_buffer: int | None = None) -> Decoder:
         """Takes a `stim.DetectorErrorModel`, its text, or a path. Decompose its errors wherever they can be.
 
         `enable_correlations` is PyMatching's and changes nothing here, since correlations are always available.
         """
-        return cls({**noise_fields(dem, "dem"), **decoder_fields(decoder, model, effort, threads, check_shots)})
+        return cls({
+            **noise_fields(dem, "dem"), **decoder_fields(decoder, model, effort, threads, check_shots),
+            **window_fields(window, window_buffer),
+        })
 
     @classmethod
     def from_stim_circuit(
             cls, circuit: object, *, decoder: str | None = None, model: FilePath | None = None,
             effort: str | None = None, threads: int | None = None, check_shots: bool = True,
-            enable_correlations: bool = False) -> Decoder:
+            enable_correlations: bool = False, window: Window = None, window_buffer: int | None = None) -> Decoder:
         """Takes a `stim.Circuit`, its text, or a path, and works out its error model."""
-        return cls({**noise_fields(circuit, "circuit"), **decoder_fields(decoder, model, effort, threads, check_shots)})
+        return cls({
+            **noise_fields(circuit, "circuit"), **decoder_fields(decoder, model, effort, threads, check_shots),
+            **window_fields(window, window_buffer),
+        })
 
     @classmethod
     def from_detector_error_model_file(cls, dem_path: FilePath, **options: Any) -> Decoder:
@@ -75,7 +86,8 @@ class Decoder:
     @classmethod
     def from_model_file(
             cls, model: FilePath, *, num_detectors: int | None = None, effort: str | None = None,
-            threads: int | None = None, check_shots: bool = True) -> Decoder:
+            threads: int | None = None, check_shots: bool = True, window: Window = None,
+            window_buffer: int | None = None) -> Decoder:
         """Opens a trained model on an experiment that it knows. No code from the file is run.
 
         `num_detectors` says which experiment, if it knows several.
@@ -83,7 +95,10 @@ class Decoder:
         if num_detectors is not None and not 0 < operator.index(num_detectors) < 2**31:
             raise ValueError(f"num_detectors expects a whole number above 0 but got {num_detectors}.")
         detectors = None if num_detectors is None else int(num_detectors)
-        return cls({"detectors": detectors, **decoder_fields(None, model, effort, threads, check_shots)})
+        return cls({
+            "detectors": detectors, **decoder_fields(None, model, effort, threads, check_shots),
+            **window_fields(window, window_buffer),
+        })
 
     @classmethod
     def from_check_matrix(
@@ -125,6 +140,11 @@ class Decoder:
         """PyMatching's name for `num_observables`."""
         return self._observables
 
+    @property
+    def fallback(self) -> str | None:
+        """With effort="best", says so if the experiment is too large for the exact sum."""
+        return str(self._engine.description["fallback"], "utf-8") or None
+
     def decode(
             self, z: ArrayLike, *, return_weight: bool = False, enable_correlations: bool = False,
             return_probabilities: bool = False, return_confidence: bool = False) -> Any:
@@ -159,6 +179,12 @@ class Decoder:
             self._engine, self._observables, packed_shots(shots, self._detectors, bit_packed_shots),
             bit_packed_predictions, enable_correlations, return_weights, return_probabilities, return_confidences)
         return tuple(results) if len(results) > 1 else results[0]
+
+    def stream(self, *, enable_correlations: bool = False) -> StreamingDecoder:
+        """Starts to decode a shot round by round. The decoder must have been made with a `window`."""
+        if "window" not in self._opening:
+            raise ValueError('A stream needs windows. Make the decoder with window="auto".')
+        return StreamingDecoder(self._engine, self._observables, bool(enable_correlations))
 
     def close(self) -> None:
         """Frees the decoder's process and memory now, and not when it is collected. A later call starts it again."""

@@ -7,6 +7,7 @@ from typing import Literal
 from diffqec._engine import Fields
 
 FilePath = str | os.PathLike[str]
+Window = Literal["auto"] | int | None
 
 _STIM_TYPES = {"dem": "DetectorErrorModel", "circuit": "Circuit"}
 
@@ -47,3 +48,17 @@ def _names_file(text: str) -> bool:
 def _read(path: FilePath) -> bytes:
     with open(os.fspath(path), "rb") as file:
         return file.read()
+
+
+def window_fields(window: Window, buffer: int | None) -> Fields:
+    if window is None:
+        if buffer is not None:
+            raise ValueError("window_buffer needs window.")
+        return {}
+    if isinstance(window, str) and window != "auto":
+        raise ValueError(f"window expects 'auto' or a number of rounds but got {window!r}.")
+    sizes = {"window_rounds": None if isinstance(window, str) else window, "window_buffer": buffer}
+    for name, size in sizes.items():
+        if size is not None and not 1 <= operator.index(size) <= 1024:
+            raise ValueError(f"{name.removesuffix('_rounds')} expects from 1 to 1024 rounds but got {size}.")
+    return {"window": True, **{name: int(size) for name, size in sizes.items() if size is not None}}

@@ -51,7 +51,7 @@ public sealed class CascadeDecoderTests(ITestOutputHelper output)
         DecodedBatch result = new(1, 1);
         int[] Counts(DiffQecEffort effort)
         {
-            var budget = CascadeBudget.For(effort, problem.Correlated.Distances.Distance);
+            var budget = CascadeBudget.For(effort, problem.Correlated.Distances.Distance) with { SumBits = 0 };
             (EarlyStages stages, GapMatcher exact) = (new(problem, budget), new(problem.Graph!));
             (int[] counts, float[] gap) = (new int[4], new float[1]);
             for (int shot = 0; shot < 1000; shot++)

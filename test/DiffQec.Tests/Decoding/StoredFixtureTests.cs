@@ -47,6 +47,27 @@ public sealed class StoredFixtureTests
         }
     }
 
+    [Fact]
+    public void ASavedPriorHeadGivesTheTrellisThePriorsThatItDid()
+    {
+        string path = PathOf(Newest, "GuidedRoundsWithPriors.zip"), recordPath = Path.ChangeExtension(path, ".json");
+        ShotBatch shots = Sample(Noise(NetworkKind.GuidedRounds, 5), 12);
+        DecodedBatch Sum(TrainedModel model) => DecodeByNetwork(model, shots, new() { Effort = DiffQecEffort.Best });
+        if (Writes(Newest))
+        {
+            DecodedBatch written = Sum(WriteModel(NetworkKind.GuidedRounds, path));
+            File.WriteAllText(
+                recordPath,
+                JsonSerializer.Serialize(new Recorded(shots.Syndromes, written.AllLogOdds, written.Confidence)));
+        }
+
+        Recorded recorded = JsonSerializer.Deserialize<Recorded>(File.ReadAllText(recordPath))!;
+        recorded.Syndromes.CopyTo(shots.Syndromes, 0);
+
+        Assert.True(Load(path).Settings is GuidedRoundSettings { HasPriorHead: true });
+        AssertClose(recorded.Scores, Sum(Load(path)).AllLogOdds);
+    }
+
     [Theory]
     [MemberData(nameof(SmallNetworks.Kinds), MemberType = typeof(SmallNetworks))]
     public void TheSameNetworkMadeTodayHasTheFingerprintThatItHad(NetworkKind kind)

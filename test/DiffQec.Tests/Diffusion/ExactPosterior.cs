@@ -40,6 +40,8 @@ internal sealed class ExactPosterior
     public static int Number(ReadOnlySpan<byte> packed) =>
         packed.ToArray().Select((value, index) => value << (8 * index)).Sum();
 
+    public double OfSyndrome(int syndrome) => Mass(syndrome, _ => true);
+
     /// <summary>P(flips | syndrome)</summary>
     public double Of(int flips, int syndrome) => Mass(syndrome, label => label == flips) / Mass(syndrome, _ => true);
 

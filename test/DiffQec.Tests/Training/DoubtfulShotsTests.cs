@@ -10,7 +10,7 @@ public sealed class DoubtfulShotsTests
         DoubtfulShots doubtful = Find(Surface(0.01))!;
         DetectorErrorModel model = doubtful.Layout.Problem.Model;
         CascadeBudget budget = doubtful.Layout.Budget(DiffQecEffort.Balanced)!;
-        EarlyStages matchings = new(doubtful.Layout.Problem, budget with { QuickMembers = 0 });
+        EarlyStages matchings = new(doubtful.Layout.Problem, budget with { QuickMembers = 0, SumBits = 0 });
 
         TrainingBatch batch = doubtful.Sample(seed: 1, 100);
 

@@ -71,7 +71,7 @@ public sealed class NoiseSensorTests
             model.Network.Parameters,
             TorchOps.Upload(model.Weights, torch.CPU, model.Weights.Length),
             learns: false).Ops;
-        EncoderHost host = layout.CreateHost();
+        EncoderHost host = layout.CreateHost(default);
         host.Prepare(Syndromes.Of(shot));
         torch.Tensor tensor = model.Network.Encoder.Encode(
             ops, new TorchInputs(ops, host, new(layout, shot, null)), withErrors: false).PriorShifts!;

@@ -9,12 +9,14 @@ public sealed class SolverLayerTests
 
     [Theory]
     [InlineData(NetworkKind.GuidedRounds, 1)]
+    [InlineData(NetworkKind.GuidedRounds, 1, DiffQecEffort.Best)]
     [InlineData(NetworkKind.GuidedGraph, 2)]
     [InlineData(NetworkKind.GuidedSearch, 2)]
     [InlineData(NetworkKind.GuidedSynthesis, 2)]
-    public void TheGradientThroughTheSolverMatchesDifferences(NetworkKind kind, int observables)
+    public void TheGradientThroughTheSolverMatchesDifferences(
+        NetworkKind kind, int observables, DiffQecEffort effort = DiffQecEffort.Balanced)
     {
-        const int Shots = 5, Members = 32;
+        const int Shots = 5;
         TrainedModel model = WithRandomWeights(kind, observables);
         (DetectorErrorModel noise, var random) = (model.NoiseModels[0], new Random(1));
         var batch = new TrainingBatch(model.Layouts.Find(noise.DetectorCount, noise), Sample(noise, Shots), null);
@@ -24,11 +26,12 @@ public sealed class SolverLayerTests
         float[] incoming = Differences.Draw(random, states.Spins.Length, 1);
         using DisposeScope scope = torch.NewDisposeScope();
         var layer = new SolverLayer(observables);
-        var guide = (Guide)batch.Layout.CreateHost();
+        var guide = (Guide)batch.Layout.CreateHost(effort);
+        (int members, ISolver solver) = (guide.Layout.Settings.EnsembleSize ?? 32, guide.Sum ?? guide.Solver);
         guide.Prepare(Syndromes.Of(batch.Shots));
         double Loss(float[] values) => Differences.Dot(
             [.. TorchOps.Read(
-                layer.Forward(guide, batch.Shots, torch.tensor(values, size), states, Members, keepTape: true))],
+                layer.Forward(guide, batch.Shots, torch.tensor(values, size), states, members, solver))],
             incoming);
 
         float[] expected = Differences.Gradient(Loss, corrections);

@@ -9,7 +9,10 @@ internal sealed class GuidedLayout : InputLayout
     // The log-odds given to a slot that a round lacks.
     private const float Absent = -20;
 
+    private const double LeastSettledShare = 0.4;
+
     private readonly Lazy<(Table<long>[] Indices, Table<float>[] Values)>? _graph;
+    private bool? _settlesEnough;
 
     public GuidedLayout(Experiment experiment, GuidedRoundSettings settings)
         : base(experiment, settings.Grid, settings.SlotNames) => Settings = settings;
@@ -42,6 +45,13 @@ internal sealed class GuidedLayout : InputLayout
 
     public override bool PrefersSearch => Settings is GuidedSynthesisSettings { HasSeenRows: false } && Problem.IsTiny;
 
+    public override string? Fallback =>
+        Settings.PriorChannels > 0 && Problem.Trellis is null
+            ? TrellisPlan.Fallback(Noise!, TrellisModel.MostBits, "the ensemble of matchings")
+        : Budget(DiffQecEffort.Best) is { SumBits: > 0 and int bits } && Problem.WholePlan(bits) is null
+            ? TrellisPlan.Fallback(Noise!, bits, "the search")
+        : null;
+
     public override CascadeBudget? Budget(DiffQecEffort effort)
     {
         if (!Settings.Cascades || !Problem.CanCascade || (Problem.IsTiny && Settings.Solver == SolverKind.Matching))
@@ -50,15 +60,25 @@ internal sealed class GuidedLayout : InputLayout
         }
 
         float distance = Problem.Correlated.Distances.Distance;
-        return Settings is not GuidedSynthesisSettings { HasSeenRows: bool hasSeenRows }
-            ? CascadeBudget.ForDevice(effort, distance) with { Members = Settings.Heads }
-            : hasSeenRows ? CascadeBudget.ForDevice(effort, distance) : CascadeBudget.For(effort, distance);
+        if (Settings is GuidedSynthesisSettings { HasSeenRows: bool hasSeenRows })
+        {
+            return hasSeenRows ? CascadeBudget.ForDevice(effort, distance) : CascadeBudget.For(effort, distance);
+        }
+
+        // On a noisy device's longer shots the early stages settle so few that they cost more than an ensemble saves.
+        bool isWorthIt = !IsOverRounds
+            || Sums(effort)
+            || (_settlesEnough ??= EarlyStages.SettledShare(Problem) >= LeastSettledShare);
+        return isWorthIt ? CascadeBudget.ForDevice(effort, distance) with { Members = Settings.Heads } : null;
     }
 
     public override long[] OutputShape(int observables) =>
-        [Variables.PositionCount, -1, Settings.Heads * Settings.SolvedChannels];
+        [Variables.PositionCount, -1, Settings.OutputChannels];
 
-    public override Guide CreateHost() => new(this);
+    public override bool Sums(DiffQecEffort effort) =>
+        effort == DiffQecEffort.Best && Settings.PriorChannels > 0 && Problem.Trellis is not null;
+
+    public override Guide CreateHost(DiffQecEffort effort) => new(this, effort);
 
     /// <summary>Fills [position, shot, channel] from log-odds of shape [shot, variable].</summary>
     public void WriteBeliefs(ReadOnlySpan<float> beliefs, int shots, Span<float> tensor)

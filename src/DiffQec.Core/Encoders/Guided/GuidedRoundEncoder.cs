@@ -9,6 +9,7 @@ internal sealed class GuidedRoundEncoder : ISyndromeEncoder
     private readonly Layer _heads;
     private readonly Parameter _gains;
     private readonly Layer _feature;
+    private readonly Layer? _priors;
 
     public GuidedRoundEncoder(ParameterList parameters, GuidedRoundSettings settings, int featureWidth)
     {
@@ -23,6 +24,7 @@ internal sealed class GuidedRoundEncoder : ISyndromeEncoder
         _gains = parameters.Add("gains", [heads, solved]);
         Sensor = new NoiseSensor(parameters, settings);
         _feature = parameters.Outer("feature", [featureWidth, width], 0.5f);
+        _priors = settings.HasPriorHead ? parameters.Outer("priors", [settings.PriorChannels, 1, 1, width], 0) : null;
     }
 
     public NoiseSensor Sensor { get; }
@@ -40,11 +42,21 @@ internal sealed class GuidedRoundEncoder : ISyndromeEncoder
         T shifts = Sensor.PriorShifts(ops, events);
         T own = ops.Reshape(RoundBackbone.Read(ops, hidden, _heads), 0, 0, _settings.Heads, -1);
         T rescaled = ops.Multiply(ops.Reshape(solved, 0, 0, 1, -1), ops.Value(_gains));
-        T corrections =
-            ops.Add(ops.Add(own, rescaled), ops.Reshape(ops.Add(shared, Sensor.Correction(ops, shifts)), 0, 0, 1, -1));
+        T sensed = Sensor.Correction(ops, shifts);
+        T corrections = ops.Reshape(
+            ops.Add(ops.Add(own, rescaled), ops.Reshape(ops.Add(shared, sensed), 0, 0, 1, -1)), 0, 0, -1);
+        if (_priors is not null)
+        {
+            // The sensor knows only the solved slots.
+            (T priors, int first) = (RoundBackbone.Read(ops, hidden, _priors), _settings.SolvedSlots);
+            T[] others =
+                _settings.PriorChannels > first ? [ops.Slice(priors, first, _settings.PriorChannels - first)] : [];
+            corrections = ops.Concat([corrections, ops.Add(ops.Slice(priors, 0, first), sensed), .. others]);
+        }
+
         return new EncoderOutputs<T>(
             ops.Linear(ops.Mean(ops.FromImage(hidden), 0), _feature),
-            ops.Reshape(corrections, 0, 0, -1),
+            corrections,
             withErrors ? ops.Add(solved, shared) : null,
             shifts);
     }

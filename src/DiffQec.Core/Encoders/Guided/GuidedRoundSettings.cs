@@ -19,6 +19,11 @@ internal sealed record GuidedRoundSettings : GuidedSettings
     /// </summary>
     public required int[] LinkedEvents { get; init; }
 
+    /// <summary>Whether it gives the trellis its priors. Such a model's ensemble also stops once it is clear.</summary>
+    public bool HasPriorHead { get; init; }
+
+    internal override int PriorChannels => HasPriorHead ? SlotNames.Length : 0;
+
     internal override SiteGrid Sites => Grid;
 
     internal override int BeliefChannels => (SlotNames.Length + 3) / 4 * 4;
@@ -52,6 +57,7 @@ internal sealed record GuidedRoundSettings : GuidedSettings
             Iterations = 4,
             Damping = 0.1f,
             Cascades = true,
+            HasPriorHead = true,
             Grid = grid,
             SlotNames = slots,
             SolvedSlots = solved,

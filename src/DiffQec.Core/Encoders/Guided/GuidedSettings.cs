@@ -22,6 +22,11 @@ internal abstract record GuidedSettings : EncoderSettings
     /// <summary>Whether only the shots that matching leaves in doubt come to the network.</summary>
     public bool Cascades { get; init; }
 
+    /// <summary>The channels after the heads' that correct the priors of the trellis, if the network has any.</summary>
+    internal virtual int PriorChannels => 0;
+
+    internal int OutputChannels => (Heads * SolvedChannels) + PriorChannels;
+
     /// <summary>The channels of the input of beliefs.</summary>
     internal abstract int BeliefChannels { get; }
 

@@ -15,7 +15,7 @@ internal sealed class BeliefPropagation(BeliefGraph graph, int lanes)
     {
     }
 
-    /// <summary>How many shots this processor runs at once. Fewer take as long.</summary>
+    /// <summary>How many shots this processor runs at once. Up to four take narrow vectors, and less memory.</summary>
     public static int Lanes => LaneWidth.Widest;
 
     /// <summary>Estimates, for each shot, the posterior that each output is toggled.</summary>
@@ -30,14 +30,29 @@ internal sealed class BeliefPropagation(BeliefGraph graph, int lanes)
         Run(new Syndromes(syndromes, graph.DetectorCount, count), iterations, damping, logOdds, stride);
 
     /// <summary>The same for detectors that may have fired with a chance from 0 to 1.</summary>
-    public void Run(in Syndromes shots, int iterations, float damping, Span<float> logOdds, int stride) =>
-        LaneWidth.Run(lanes, new Work(graph, shots, iterations, damping, logOdds, stride));
+    public void Run(
+        in Syndromes shots,
+        int iterations,
+        float damping,
+        Span<float> logOdds,
+        int stride,
+        ExtrinsicBeliefs extrinsic = default) =>
+        LaneWidth.Run(
+            Math.Min(lanes, shots.Count <= 4 ? 4 : lanes),
+            new Work(graph, shots, iterations, damping, logOdds, stride, extrinsic));
 
     private readonly ref struct Work(
-        BeliefGraph graph, Syndromes shots, int iterations, float damping, Span<float> logOdds, int stride) : ILaneWork
+        BeliefGraph graph,
+        Syndromes shots,
+        int iterations,
+        float damping,
+        Span<float> logOdds,
+        int stride,
+        ExtrinsicBeliefs extrinsic) : ILaneWork
     {
         private readonly Syndromes _shots = shots;
         private readonly Span<float> _logOdds = logOdds;
+        private readonly ExtrinsicBeliefs _extrinsic = extrinsic;
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public unsafe void Run<T>()
@@ -46,7 +61,6 @@ internal sealed class BeliefPropagation(BeliefGraph graph, int lanes)
             ArgumentOutOfRangeException.ThrowIfLessThan(stride, graph.OutputCount);
             var kernel = new SumProduct<T>(graph.Tanner);
             var syndrome = new Span<float>(kernel.Syndrome, graph.DetectorCount * T.Count);
-            Span<T> tile = stackalloc T[LaneWidth.Tile];
             for (int first = 0; first < _shots.Count; first += T.Count)
             {
                 int used = Math.Min(T.Count, _shots.Count - first);
@@ -58,12 +72,30 @@ internal sealed class BeliefPropagation(BeliefGraph graph, int lanes)
 
                 kernel.LoadPriors(graph.PriorOdds);
                 kernel.Run(iterations, damping);
-                for (int output = 0; output < graph.OutputCount; output += tile.Length)
+                Read(graph, kernel.Odds, used, _logOdds[(first * stride)..], stride);
+                if (_extrinsic.Graph is BeliefGraph other)
                 {
-                    Span<T> outputs = tile[..Math.Min(tile.Length, graph.OutputCount - output)];
-                    BeliefOutputs<T>.Read(graph, kernel.Odds, output, outputs);
-                    LaneWidth.Transpose<T>(outputs, used, _logOdds[((first * stride) + output)..], stride);
+                    foreach (int detector in Bits.Ones(_extrinsic.Forgotten))
+                    {
+                        kernel.Forget(detector);
+                    }
+
+                    int outputs = other.OutputCount;
+                    Read(other, kernel.Odds, used, _extrinsic.LogOdds[(first * outputs)..], outputs);
                 }
+            }
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        private static unsafe void Read<T>(BeliefGraph graph, T* odds, int shots, Span<float> logOdds, int stride)
+            where T : unmanaged, ILanes<T>
+        {
+            Span<T> tile = stackalloc T[LaneWidth.Tile];
+            for (int output = 0; output < graph.OutputCount; output += tile.Length)
+            {
+                Span<T> outputs = tile[..Math.Min(tile.Length, graph.OutputCount - output)];
+                BeliefOutputs<T>.Read(graph, odds, output, outputs);
+                LaneWidth.Transpose<T>(outputs, shots, logOdds[output..], stride);
             }
         }
 
@@ -84,4 +116,20 @@ internal sealed class BeliefPropagation(BeliefGraph graph, int lanes)
             }
         }
     }
+}
+
+/// <summary>
+/// Further outputs of the same run, which leave out what some detectors have told the errors. They are the priors for a
+/// solver that reads those detectors itself, and would count them twice under posteriors.
+/// </summary>
+/// <param name="graph">The same model with those outputs.</param>
+/// <param name="forgotten">The detectors, packed.</param>
+/// <param name="logOdds">Receives the outputs: [shot, output].</param>
+internal readonly ref struct ExtrinsicBeliefs(BeliefGraph graph, ReadOnlySpan<byte> forgotten, Span<float> logOdds)
+{
+    public BeliefGraph? Graph { get; } = graph;
+
+    public ReadOnlySpan<byte> Forgotten { get; } = forgotten;
+
+    public Span<float> LogOdds { get; } = logOdds;
 }

@@ -85,6 +85,16 @@ internal readonly unsafe ref struct SumProduct<T>
         }
     }
 
+    /// <summary>Takes a detector's messages out of the odds again, after at least one iteration.</summary>
+    public void Forget(int detector)
+    {
+        T* message = _messages + _graph.Starts[detector];
+        foreach (int variable in _graph.Variables(detector))
+        {
+            Odds[variable] = T.Min(T.Max(Odds[variable] / *message++, T.All(LeastOdds)), T.All(1 / LeastOdds));
+        }
+    }
+
     /// <summary>The chance that just one of two independent events happens.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T Either(T first, T second) =>

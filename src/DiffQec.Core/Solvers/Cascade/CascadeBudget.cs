@@ -18,6 +18,17 @@ internal sealed record CascadeBudget(
     private const float DeviceGap = 3;
     private const float DeviceOdds = 2;
 
+    /// <summary>The widest table of a trellis that takes the place of the searches and the network.</summary>
+    public int SumBits { get; init; }
+
+    /// <summary>A sum is taken where it costs about what the searches of that effort do.</summary>
+    public static int SumBitsFor(DiffQecEffort effort) => effort switch
+    {
+        DiffQecEffort.Fast => 8,
+        DiffQecEffort.Best => 14,
+        _ => 10,
+    };
+
     /// <summary>
     /// Gives each stage the threshold at which the shots that leave it add a set share to the mistakes that they would
     /// make if none left. The later stages gain more on the earlier ones as the code grows, so the thresholds rise with
@@ -41,12 +52,15 @@ internal sealed record CascadeBudget(
             CorrelatedOdds: 0.6f + (0.125f * distance) + (CorrelatedPace * care),
             QuickMembers: length == 0 ? 2 * quickMembers : quickMembers,
             QuickOdds: (0.145f * distance) - 2.2f + (QuickPace * care),
-            Members: (int)(length * MathF.Pow(2, 1.5f + (Math.Min(distance, 52) / 8.6f))));
+            Members: (int)(length * MathF.Pow(2, 1.5f + (Math.Min(distance, 52) / 8.6f))))
+        {
+            SumBits = SumBitsFor(effort),
+        };
     }
 
     /// <summary>
     /// For a network that may have learned noise which the noise model lacks. Matching does not know of that noise, so
-    /// it must be surer, and no search comes before the network.
+    /// it must be surer, and no search or sum comes before the network.
     /// </summary>
     public static CascadeBudget ForDevice(DiffQecEffort effort, float distance)
     {

@@ -12,6 +12,9 @@ internal enum CascadeStage
 
     /// <summary>It is still in doubt, and goes on to the network.</summary>
     Network,
+
+    /// <summary>The trellis has taken the place of the last two.</summary>
+    Sum,
 }
 
 /// <summary>The stages before the network, for one thread. Each runs only if the one before left doubt.</summary>
@@ -38,6 +41,7 @@ internal sealed class EarlyStages
     private readonly CascadeBudget _budget;
     private readonly CorrelatedMatcher _matcher;
     private readonly RivalSearch _rivals;
+    private readonly Lazy<TrellisDecoder?> _sum;
     private readonly ISolver? _search;
     private readonly ShotEvidence _evidence;
     private readonly byte[] _firstFlips;
@@ -54,6 +58,7 @@ internal sealed class EarlyStages
         (_budget, _matcher) = (budget, new CorrelatedMatcher(problem.Correlated));
         _rivals = _matcher.Rivals;
         _rivals.Meetings = locatesDoubt ? [] : null;
+        _sum = new(() => problem.WholePlan(budget.SumBits) is { } plan ? new(problem.Model, plan) : null);
         _search = problem.Solver == SolverKind.Synthesis && budget.QuickMembers > 0 ? problem.CreateSolver() : null;
         (_evidence, _firstFlips) = (new(observables), new byte[Bits.ByteCount(observables)]);
         _needsOnlyNearest = observables == 1 && !locatesDoubt && problem.Correlated.Distances.ToCut.Length == 0;
@@ -62,6 +67,19 @@ internal sealed class EarlyStages
 
     /// <summary>The edges on which the rivals were found that kept the last shot in doubt, with their gaps.</summary>
     public ReadOnlySpan<(int Edge, float Gap)> Doubts => CollectionsMarshal.AsSpan(_rivals.Meetings);
+
+    /// <summary>The share of some sampled shots, the same every time, that a device's thresholds let leave.</summary>
+    public static double SettledShare(DecodingProblem problem)
+    {
+        const int Shots = 128;
+        ShotBatch shots = new(problem.Model.DetectorCount, problem.Model.ObservableCount, Shots);
+        new NoiseSampler(problem.Model).Sample(0, Shots, shots.Syndromes, shots.Labels);
+        EarlyStages stages =
+            new(problem, CascadeBudget.ForDevice(DiffQecEffort.Balanced, problem.Correlated.Distances.Distance));
+        DecodedBatch result = new(shots.ObservableCount, 1);
+        return Enumerable.Range(0, Shots)
+            .Average(shot => stages.Settle(shots.Syndrome(shot), result, 0) == CascadeStage.Network ? 0 : 1);
+    }
 
     /// <inheritdoc cref="CorrelatedMatcher.MatchSide"/>
     public void MatchSide(ReadOnlySpan<byte> syndrome) => _matcher.MatchSide(syndrome);
@@ -84,6 +102,12 @@ internal sealed class EarlyStages
         if (Correlate(syndrome, results, shot))
         {
             return CascadeStage.CorrelatedMatching;
+        }
+
+        if (_sum.Value is TrellisDecoder sum)
+        {
+            sum.Decode(syndrome, results, shot);
+            return CascadeStage.Sum;
         }
 
         if (_search is null)

@@ -25,20 +25,14 @@ internal sealed class ModelWindows
 
     private readonly DetectorErrorModel _model;
     private readonly int[] _cuts;
-    private readonly IndexLists _errorsOfRounds;
+    private readonly RoundSlicer _slicer;
     private readonly int _margin;
     private readonly int _stride;
 
     private ModelWindows(DetectorErrorModel model, int[] cuts, int distance)
     {
         (_model, _cuts, _margin, _stride) = (model, cuts, MarginOf(distance), StrideOf(distance));
-        IndexLists.Builder rounds = new();
-        for (int error = 0; error < model.ErrorCount; error++)
-        {
-            rounds.Add(Span(model, error) is (int first, int last) && first <= last ? [RoundOf(first)] : []);
-        }
-
-        _errorsOfRounds = rounds.Build().Transpose(RoundCount);
+        _slicer = new(model, cuts);
     }
 
     private int RoundCount => _cuts.Length - 1;
@@ -57,7 +51,7 @@ internal sealed class ModelWindows
         return cuts.Length > 1.5 * smallest ? new(graph.Model, cuts, distance) : null;
     }
 
-    public int RoundOf(int detector) => Array.BinarySearch(_cuts, detector) is int at && at < 0 ? ~at - 1 : at;
+    public int RoundOf(int detector) => _slicer.RoundOf(detector);
 
     /// <summary>The window with two more rounds at each end.</summary>
     public Window Widen(Window window) =>
@@ -84,62 +78,12 @@ internal sealed class ModelWindows
         }
     }
 
-    /// <summary>The model of a window. An error that reaches out of it keeps the parts that lie inside.</summary>
-    public DetectorErrorModel Cut(Window window)
-    {
-        ErrorModelBuilder builder = new(_model.Name);
-        builder.DeclareDetector(window.End - window.Start - 1);
-        builder.DeclareObservable(_model.ObservableCount - 1);
-        List<int> errors = [];
-
-        // No error spans more than two cuts.
-        for (int round = Math.Max(0, RoundOf(window.Start) - 2); _cuts[round] < window.End; round++)
-        {
-            errors.AddRange(_errorsOfRounds[round]);
-        }
-
-        Span<int> shifted = stackalloc int[2];
-        foreach (int error in errors)
-        {
-            bool isInside = false;
-            foreach (int part in _model.Parts[error])
-            {
-                ReadOnlySpan<int> detectors = _model.PartDetectors[part];
-                if (window.Holds(detectors))
-                {
-                    (shifted[0], shifted[1]) = (detectors[0] - window.Start, detectors[^1] - window.Start);
-                    isInside = true;
-                    builder.AddPart(shifted[..detectors.Length], _model.PartObservables[part]);
-                }
-            }
-
-            if (isInside)
-            {
-                builder.EndError(_model.Probabilities[error]);
-            }
-        }
-
-        return builder.Build();
-    }
+    public DetectorErrorModel Cut(Window window) => _slicer.Cut(RoundOf(window.Start), RoundOf(window.End));
 
     // A rival wanders in time as it crosses the code, and the search needs room around it.
     private static int MarginOf(int distance) => (distance / 2) + 1;
 
     private static int StrideOf(int distance) => (distance / 6) + 1;
-
-    private static (int First, int Last) Span(DetectorErrorModel model, int error)
-    {
-        (int first, int last) = (int.MaxValue, 0);
-        foreach (int part in model.Parts[error])
-        {
-            foreach (int detector in model.PartDetectors[part])
-            {
-                (first, last) = (Math.Min(first, detector), Math.Max(last, detector));
-            }
-        }
-
-        return (first, last);
-    }
 
     /// <summary>Each is the least crossed from 0.5 to 1.5 times the widest error past the last.</summary>
     private static int[] FindCuts(DetectorErrorModel model)
@@ -148,7 +92,7 @@ internal sealed class ModelWindows
         int widest = 1;
         for (int error = 0; error < model.ErrorCount; error++)
         {
-            if (Span(model, error) is (int first, int last) && first < last)
+            if (RoundSlicer.Span(model, error) is (int first, int last) && first < last)
             {
                 crossings[first + 1]++;
                 crossings[last + 1]--;

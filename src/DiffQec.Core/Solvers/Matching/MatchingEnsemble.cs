@@ -36,7 +36,7 @@ internal sealed class MatchingEnsemble(MatchingGraph graph) : ISolver
         Span<float> sums = evidence.Terms;
         int firstEntry = tape?.Count ?? 0;
         int used = 0;
-        for (; used < heads && !IsSure(sums, used); used++)
+        for (; used < heads && !IsSure(sums, used, heads, shot.Margin); used++)
         {
             _matcher.Solve(shot.Syndrome, Weigh(shot, used), _gaps);
             for (int observable = 0; observable < _gaps.Length; observable++)
@@ -57,8 +57,13 @@ internal sealed class MatchingEnsemble(MatchingGraph graph) : ISolver
         }
     }
 
-    private static bool IsSure(ReadOnlySpan<float> sums, int heads) =>
-        heads >= 2 && MathF.Abs(TensorPrimitives.MinMagnitude(sums)) >= SureGap * heads;
+    private static bool IsSure(ReadOnlySpan<float> sums, int used, int heads, float margin)
+    {
+        // Were the heads independent with a spread of one, the others would move the mean by about this root.
+        float gap = MathF.Abs(TensorPrimitives.MinMagnitude(sums));
+        return (used >= 2 && gap >= SureGap * used)
+            || (used >= 1 && margin > 0 && gap >= used * margin * MathF.Sqrt((1f / used) - (1f / heads)));
+    }
 
     private void Record(List<TermSlope> tape, int head, int observable, ReadOnlySpan<int> edges, float factor)
     {

@@ -28,7 +28,7 @@ public sealed class ShotExplainer : IDisposable
         Cascades = _runtime.Budget(layout) is not null;
     }
 
-    /// <summary>Whether the model's answer may come from an earlier stage than the network that is explained.</summary>
+    /// <summary>Whether the model's answer may come from another stage than the one that is explained.</summary>
     internal bool Cascades { get; }
 
     internal ErrorMaps Maps { get; }

@@ -20,7 +20,10 @@ internal sealed class StageBinding : IRowToRowMapper
         if (BitColumns.LengthOf(Syndrome) is > 0 and int detectorCount)
         {
             using DecoderCache.Use use = decoders.Enter();
-            use.Bind(detectorCount, Noise);
+            if (use.Bind(detectorCount, Noise).Factory.Fallback is string fallback)
+            {
+                settings.Warn?.Invoke(fallback);
+            }
         }
     }
 

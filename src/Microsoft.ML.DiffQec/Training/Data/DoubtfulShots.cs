@@ -29,7 +29,7 @@ internal sealed class DoubtfulShots
 
         // The smallest codes send the network few shots or none, and it should learn something all the same.
         CascadeBudget budget = layout.Budget(DiffQecEffort.Balanced)!;
-        _budget = budget with { QuickOdds = Math.Max(budget.QuickOdds, LeastOdds) };
+        _budget = budget with { QuickOdds = Math.Max(budget.QuickOdds, LeastOdds), SumBits = 0 };
     }
 
     public InputLayout Layout { get; }

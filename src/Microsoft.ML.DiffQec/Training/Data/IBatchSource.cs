@@ -21,4 +21,12 @@ internal interface IBatchSource
 /// <param name="Fired">The errors behind them, if they were sampled.</param>
 /// <param name="Settled">The shots that were drawn too, and that a cascade did not leave in doubt.</param>
 internal sealed record TrainingBatch(
-    InputLayout Layout, ShotBatch Shots, List<(int Shot, int Error)>? Fired, SettledShots Settled = default);
+    InputLayout Layout, ShotBatch Shots, List<(int Shot, int Error)>? Fired, SettledShots Settled = default)
+{
+    /// <summary>The events that the network must not see, if any.</summary>
+    public HiddenEvents? Hidden { get; init; }
+
+    /// <summary>The events as the network sees them.</summary>
+    public Syndromes Seen =>
+        Hidden is null ? Syndromes.Of(Shots) : new(Hidden.Shares, Shots.DetectorCount, Shots.Count);
+}

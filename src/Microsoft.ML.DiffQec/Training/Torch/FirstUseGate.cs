@@ -10,11 +10,12 @@ internal sealed class FirstUseGate
 {
     private static readonly Lock Turn = new();
 
-    private readonly ConcurrentDictionary<(int Positions, int Shots, bool Sampled), bool> _met = [];
+    private readonly ConcurrentDictionary<(int Positions, int Shots, bool Sampled, bool Masked), bool> _met = [];
 
     public T Pass<T>(TrainingBatch batch, Func<T> work)
     {
-        (int, int, bool) shape = (batch.Layout.PositionCount, batch.Shots.Count, batch.Fired is not null);
+        (int, int, bool, bool) shape =
+            (batch.Layout.PositionCount, batch.Shots.Count, batch.Fired is not null, batch.Hidden is not null);
         if (_met.ContainsKey(shape))
         {
             return work();

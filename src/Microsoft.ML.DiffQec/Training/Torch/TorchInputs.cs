@@ -12,7 +12,7 @@ internal sealed class TorchInputs(TorchOps ops, EncoderHost host, TrainingBatch 
     {
         ShotInput input = batch.Layout.Inputs.Single(input => input.Name == name);
         Tensor tensor = TorchOps.Blank(input.Positions, batch.Shots.Count, input.Channels);
-        host.Write(input, Syndromes.Of(batch.Shots), BatchRange.All(batch.Shots.Count), TorchOps.Floats(tensor));
+        host.Write(input, batch.Seen, BatchRange.All(batch.Shots.Count), TorchOps.Floats(tensor));
         return tensor.to(ops.Device);
     }
 

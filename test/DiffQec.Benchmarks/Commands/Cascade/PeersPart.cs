@@ -39,6 +39,23 @@ internal sealed class PeersPart(BenchmarkRun run, DiffQecEffort[] efforts)
         return [_peers, _calibration];
     }
 
+    /// <summary>Adds a row for each decade of confidence.</summary>
+    public static void AddCalibration(
+        ResultTable table, string experiment, string decoder, bool[] wrong, List<float> confidences)
+    {
+        double[] starts = [0, 0.9, 0.99, 0.999, 0.9999];
+        foreach (IGrouping<double, int> decade in Enumerable.Range(0, confidences.Count)
+            .GroupBy(shot => Array.FindLast(starts, start => confidences[shot] >= start))
+            .OrderBy(decade => decade.Key))
+        {
+            int mistakes = decade.Count(shot => wrong[shot]);
+            double predicted = decade.Sum(shot => 1.0 - confidences[shot]);
+            ScaleStudy.AddRow(
+                table,
+                [experiment, decoder, decade.Key, decade.Count(), mistakes, predicted, mistakes / predicted]);
+        }
+    }
+
     private void Test(SampledExperiment experiment, Dictionary<string, ShotDecoder> ours)
     {
         Dictionary<string, List<bool>> wrong = [];
@@ -82,7 +99,7 @@ internal sealed class PeersPart(BenchmarkRun run, DiffQecEffort[] efforts)
                 sure is null ? null : MistakesAmongSurest(own!, sure),
                 timed, Time(name), Time(name) / Time("PyMatching"), Time(name) / Time(Correlated),
             ]);
-            AddCalibration(experiment.Name, name, own!, sure ?? []);
+            AddCalibration(_calibration, experiment.Name, name, own!, sure ?? []);
         }
     }
 
@@ -91,21 +108,6 @@ internal sealed class PeersPart(BenchmarkRun run, DiffQecEffort[] efforts)
     {
         float cut = confidences.Order().ElementAt(confidences.Count / 10);
         return Enumerable.Range(0, wrong.Length).Count(shot => wrong[shot] && confidences[shot] >= cut);
-    }
-
-    private void AddCalibration(string experiment, string decoder, bool[] wrong, List<float> confidences)
-    {
-        double[] starts = [0, 0.9, 0.99, 0.999, 0.9999];
-        foreach (IGrouping<double, int> decade in Enumerable.Range(0, confidences.Count)
-            .GroupBy(shot => Array.FindLast(starts, start => confidences[shot] >= start))
-            .OrderBy(decade => decade.Key))
-        {
-            int mistakes = decade.Count(shot => wrong[shot]);
-            double predicted = decade.Sum(shot => 1.0 - confidences[shot]);
-            ScaleStudy.AddRow(
-                _calibration,
-                [experiment, decoder, decade.Key, decade.Count(), mistakes, predicted, mistakes / predicted]);
-        }
     }
 
     private (int Shots, OrderedDictionary<string, Timing> Times) Race(

@@ -39,8 +39,8 @@ internal sealed record SampledExperiment(string Name, DetectorErrorModel Noise, 
     public IEnumerable<ShotBatch> Chunks()
     {
         NoiseSampler sampler = new(Noise);
-        ulong seed = SplitMix.Derive((ulong)Seed, System.Text.Encoding.UTF8.GetBytes(Noise.Fingerprint));
-        int size = ChunkBytes / Bits.ByteCount(Noise.DetectorCount);
+        ulong seed = SplitMix.Derive((ulong)Seed, System.Text.Encoding.UTF8.GetBytes(Noise.Key));
+        int size = Math.Max(1, ChunkBytes / Bits.ByteCount(Noise.DetectorCount));
         for (int done = 0; done < ShotCount; done += size)
         {
             ShotBatch shots = new(Noise.DetectorCount, Noise.ObservableCount, Math.Min(size, ShotCount - done));

@@ -27,7 +27,7 @@ internal static class StagesPart
     {
         TrainedModel model = PretrainedModel.For(experiment.Noise).Model;
         InputLayout layout = model.Layouts.Find(experiment.Noise.DetectorCount, experiment.Noise);
-        CascadeBudget budget = layout.Budget(DiffQecEffort.Balanced)!;
+        CascadeBudget budget = layout.Budget(DiffQecEffort.Balanced)! with { SumBits = 0 };
         using ModelRuntime guide = new(UntrainedGuide.Of(model), new() { ReverseSteps = 1 }, default);
         using ModelRuntime network = new(model, new() { ReverseSteps = 1 }, default);
         using ModelRuntime chain = new(model, new() { ReverseSteps = 16 }, default);

@@ -1,7 +1,8 @@
 namespace Microsoft.ML.DiffQec;
 
 /// <summary>
-/// A vector of floats whose lanes never mix, so that one kernel serves every vector width. No operand may be NaN.
+/// A vector of floats, so that one kernel serves every vector width. Lanes mix only in <see cref="Permute"/> and
+/// <see cref="Sum"/>. No operand may be NaN.
 /// </summary>
 internal interface ILanes<T>
     where T : unmanaged, ILanes<T>
@@ -43,6 +44,17 @@ internal interface ILanes<T>
 
     /// <summary>The inverse of <see cref="RoughLog"/>.</summary>
     static abstract T RoughExp(T value);
+
+    /// <summary>Each lane's number, exclusive-or <paramref name="mask"/>, as the bits of an integer.</summary>
+    static abstract T Order(int mask);
+
+    /// <summary>Each lane's sign is that bit of its number.</summary>
+    static abstract T SignOfBit(int bit);
+
+    /// <summary>Gives each lane the value of the one that an <see cref="Order"/> names for it.</summary>
+    static abstract T Permute(T value, T order);
+
+    static abstract float Sum(T value);
 }
 
 /// <summary>The scale of <see cref="ILanes{T}.RoughLog"/>.</summary>

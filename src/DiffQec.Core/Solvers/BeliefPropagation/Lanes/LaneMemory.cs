@@ -3,7 +3,8 @@ using System.Runtime.CompilerServices;
 namespace Microsoft.ML.DiffQec;
 
 /// <summary>
-/// The scratch memory of belief propagation: one block for each thread, however many experiments the thread decodes.
+/// The scratch memory of belief propagation and the trellis: one block for each thread, however many experiments the
+/// thread decodes.
 /// </summary>
 internal static class LaneMemory
 {

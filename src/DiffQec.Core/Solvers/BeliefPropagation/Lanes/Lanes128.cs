@@ -36,4 +36,13 @@ internal readonly struct Lanes128(Vector128<float> lanes) : ILanes<Lanes128>
     public static Lanes128 RoughLog(Lanes128 value) => new(Vector128.ConvertToSingle(value._lanes.AsInt32()));
 
     public static Lanes128 RoughExp(Lanes128 value) => new(Vector128.ConvertToInt32Native(value._lanes).AsSingle());
+
+    public static Lanes128 Order(int mask) => new((Vector128<int>.Indices ^ Vector128.Create(mask)).AsSingle());
+
+    public static Lanes128 SignOfBit(int bit) => new((Vector128<int>.Indices << (31 - bit)).AsSingle());
+
+    public static Lanes128 Permute(Lanes128 value, Lanes128 order) =>
+        new(Vector128.ShuffleNative(value._lanes, order._lanes.AsInt32()));
+
+    public static float Sum(Lanes128 value) => Vector128.Sum(value._lanes);
 }

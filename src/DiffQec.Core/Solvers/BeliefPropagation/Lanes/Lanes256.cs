@@ -36,4 +36,13 @@ internal readonly struct Lanes256(Vector256<float> lanes) : ILanes<Lanes256>
     public static Lanes256 RoughLog(Lanes256 value) => new(Vector256.ConvertToSingle(value._lanes.AsInt32()));
 
     public static Lanes256 RoughExp(Lanes256 value) => new(Vector256.ConvertToInt32Native(value._lanes).AsSingle());
+
+    public static Lanes256 Order(int mask) => new((Vector256<int>.Indices ^ Vector256.Create(mask)).AsSingle());
+
+    public static Lanes256 SignOfBit(int bit) => new((Vector256<int>.Indices << (31 - bit)).AsSingle());
+
+    public static Lanes256 Permute(Lanes256 value, Lanes256 order) =>
+        new(Vector256.ShuffleNative(value._lanes, order._lanes.AsInt32()));
+
+    public static float Sum(Lanes256 value) => Vector256.Sum(value._lanes);
 }

@@ -36,4 +36,13 @@ internal readonly struct Lanes512(Vector512<float> lanes) : ILanes<Lanes512>
     public static Lanes512 RoughLog(Lanes512 value) => new(Vector512.ConvertToSingle(value._lanes.AsInt32()));
 
     public static Lanes512 RoughExp(Lanes512 value) => new(Vector512.ConvertToInt32Native(value._lanes).AsSingle());
+
+    public static Lanes512 Order(int mask) => new((Vector512<int>.Indices ^ Vector512.Create(mask)).AsSingle());
+
+    public static Lanes512 SignOfBit(int bit) => new((Vector512<int>.Indices << (31 - bit)).AsSingle());
+
+    public static Lanes512 Permute(Lanes512 value, Lanes512 order) =>
+        new(Vector512.ShuffleNative(value._lanes, order._lanes.AsInt32()));
+
+    public static float Sum(Lanes512 value) => Vector512.Sum(value._lanes);
 }

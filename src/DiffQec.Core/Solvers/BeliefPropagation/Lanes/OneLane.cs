@@ -37,4 +37,12 @@ internal readonly struct OneLane(float lane) : ILanes<OneLane>
     public static OneLane RoughLog(OneLane value) => new(value.Pattern);
 
     public static OneLane RoughExp(OneLane value) => new(BitConverter.Int32BitsToSingle((int)value._lane));
+
+    public static OneLane Order(int mask) => default;
+
+    public static OneLane SignOfBit(int bit) => default;
+
+    public static OneLane Permute(OneLane value, OneLane order) => value;
+
+    public static float Sum(OneLane value) => value._lane;
 }

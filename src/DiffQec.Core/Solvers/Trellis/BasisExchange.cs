@@ -1,0 +1,96 @@
+using System.Numerics.Tensors;
+
+namespace Microsoft.ML.DiffQec;
+
+/// <summary>
+/// Gives the variables of one basis their priors from the exact marginals of the other, for one thread. An error such
+/// as Y lies in both, and each sum tells it only what that sum's own detectors say, as in a turbo decoder.
+/// </summary>
+internal sealed class BasisExchange
+{
+    // Marginals are single-precision sums, so they say no more than this of a variable.
+    private const float LeastRatio = 1e-5f;
+    private const float MostOdds = 1e5f;
+
+    private readonly Projection _main;
+    private readonly Projection _side;
+    private readonly float[] _priors;
+
+    /// <summary>Of each error: with what the main basis has told it, and with what the other has.</summary>
+    private readonly float[] _odds;
+    private readonly float[] _told;
+    private readonly float[] _sideOdds;
+    private readonly float[] _sideLogOdds;
+    private readonly float[] _mainLogOdds;
+
+    public BasisExchange(TrellisModel model)
+    {
+        (_main, _side) = (model.Main, model.Side!);
+        _priors = Array.ConvertAll(model.PriorLogOdds, MathF.Exp);
+        (_odds, _told) = (new float[_priors.Length], [.. _priors]);
+        (_sideOdds, _sideLogOdds) = (new float[_side.VariableCount], new float[_side.VariableCount]);
+        _mainLogOdds = new float[_main.VariableCount];
+    }
+
+    /// <summary>The priors of the other basis's variables.</summary>
+    /// <param name="extrinsic">Each error's log-odds from belief propagation, less that basis's messages.</param>
+    public ReadOnlySpan<float> ToSide(ReadOnlySpan<float> extrinsic)
+    {
+        TensorPrimitives.Exp(extrinsic, _odds);
+        TensorPrimitives.MinNumber<float>(_odds, MostOdds, _odds);
+        Combine(_side.VariableErrors, _odds, _sideOdds);
+        TensorPrimitives.Log(_sideOdds, _sideLogOdds);
+        return _sideLogOdds;
+    }
+
+    /// <summary>The priors of the main basis's variables.</summary>
+    /// <param name="marginals">Those of the other basis, whose sum started from <see cref="ToSide"/>.</param>
+    public ReadOnlySpan<float> ToMain(ReadOnlySpan<float> marginals)
+    {
+        for (int variable = 0; variable < marginals.Length; variable++)
+        {
+            float marginal = Math.Clamp(marginals[variable], 0, 1 - LeastRatio);
+            Tell(_side.VariableErrors[variable], Math.Max(marginal / (1 - marginal) / _sideOdds[variable], LeastRatio));
+        }
+
+        Combine(_main.VariableErrors, _told, _mainLogOdds);
+        TensorPrimitives.Log(_mainLogOdds, _mainLogOdds);
+        return _mainLogOdds;
+    }
+
+    /// <summary>The odds that an odd number of each variable's errors fire.</summary>
+    private static void Combine(IndexLists errorsOf, float[] odds, Span<float> combined)
+    {
+        for (int variable = 0; variable < errorsOf.Count; variable++)
+        {
+            (double even, double odd) = (1, 0);
+            foreach (int error in errorsOf[variable])
+            {
+                (even, odd) = (even + (odd * odds[error]), odd + (even * odds[error]));
+            }
+
+            combined[variable] = (float)(odd / even);
+        }
+    }
+
+    /// <summary>Passes a variable's likelihood ratio on to each of its errors, given the odds of the others.</summary>
+    private void Tell(ReadOnlySpan<int> errors, float ratio)
+    {
+        // Going up, each error notes the odds of those before it.
+        float others = 0;
+        foreach (int error in errors)
+        {
+            _told[error] = others;
+            others = (others + _odds[error]) / (1 + (others * _odds[error]));
+        }
+
+        others = 0;
+        for (int at = errors.Length - 1; at >= 0; at--)
+        {
+            int error = errors[at];
+            (float even, float odd) = (1 + (_told[error] * others), _told[error] + others);
+            _told[error] = _priors[error] * ((ratio * even) + odd) / (even + (ratio * odd));
+            others = (others + _odds[error]) / (1 + (others * _odds[error]));
+        }
+    }
+}

@@ -1,0 +1,51 @@
+namespace Microsoft.ML.DiffQec;
+
+/// <summary>
+/// A model as some of its detectors see it. Errors that look alike to them are one variable, which fires when an odd
+/// number of those do.
+/// </summary>
+/// <param name="Detectors">The detectors, packed.</param>
+/// <param name="VariableErrors">The errors of each variable.</param>
+/// <param name="Plan">The order of the sum over the variables.</param>
+internal sealed record Projection(byte[] Detectors, IndexLists VariableErrors, TrellisPlan Plan)
+{
+    public int VariableCount => VariableErrors.Count;
+
+    /// <summary>Gives null if no order of the sum is found within the width.</summary>
+    public static Projection? Of(DetectorErrorModel model, byte[] seen, bool seesObservables, int mostBits)
+    {
+        (IndexLists.Builder visible, IndexLists.Builder flips, List<int> own) = (new(), new(), []);
+        for (int error = 0; error < model.ErrorCount; error++)
+        {
+            own.Clear();
+            foreach (int detector in model.Detectors[error])
+            {
+                own.AddRange(Bits.Get(seen, detector) ? [detector] : []);
+            }
+
+            visible.Add(System.Runtime.InteropServices.CollectionsMarshal.AsSpan(own));
+            flips.Add(seesObservables ? model.Observables[error] : []);
+        }
+
+        (IndexLists errorDetectors, IndexLists errorFlips) = (visible.Build(), flips.Build());
+        Dictionary<int, int> variableOf = new(new ErrorMerging.SameLists(errorDetectors, errorFlips));
+        (IndexLists.Builder detectors, IndexLists.Builder observables, IndexLists.Builder toggled) =
+            (new(), new(), new());
+        for (int error = 0; error < model.ErrorCount; error++)
+        {
+            bool isSeen = errorDetectors[error].Length + errorFlips[error].Length > 0;
+            if (isSeen && variableOf.TryAdd(error, variableOf.Count))
+            {
+                detectors.Add(errorDetectors[error]);
+                observables.Add(errorFlips[error]);
+            }
+
+            toggled.Add(isSeen ? [variableOf[error]] : []);
+        }
+
+        (int, int) shape = (model.DetectorCount, seesObservables ? model.ObservableCount : 0);
+        return TrellisPlan.Find(detectors.Build(), observables.Build(), shape, mostBits) is TrellisPlan plan
+            ? new(seen, toggled.Build().Transpose(variableOf.Count), plan)
+            : null;
+    }
+}

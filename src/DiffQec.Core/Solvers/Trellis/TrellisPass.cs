@@ -1,0 +1,205 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace Microsoft.ML.DiffQec;
+
+/// <summary>
+/// What multiplies an entry, and the one that a variable pairs it with, where one bit of the index is clear and set.
+/// </summary>
+internal readonly record struct StepWeights(float OwnIfClear, float OtherIfClear, float OwnIfSet, float OtherIfSet);
+
+/// <summary>A choice that the compiler makes, so that a loop does not.</summary>
+internal interface IChoice
+{
+    static abstract bool IsSo { get; }
+}
+
+internal readonly struct Yes : IChoice
+{
+    public static bool IsSo => true;
+}
+
+internal readonly struct No : IChoice
+{
+    public static bool IsSo => false;
+}
+
+/// <summary>
+/// One pass over a shot's table, whose lowest bits lie across the lanes of a vector. Going back, it also gives the sum
+/// over the entries of the forward table times each variable's term.
+/// </summary>
+/// <typeparam name="T">The vectors. A table has at least two.</typeparam>
+/// <typeparam name="TBack">Whether the pass goes back.</typeparam>
+/// <param name="source">The table before it.</param>
+/// <param name="target">The table after it, which may be the same.</param>
+/// <param name="forward">Going back, the forward pass's source.</param>
+/// <param name="size">The entries of each.</param>
+internal readonly unsafe struct TrellisPass<T, TBack>(float* source, float* target, float* forward, int size)
+    where T : unmanaged, ILanes<T>
+    where TBack : struct, IChoice
+{
+    private const MethodImplOptions Kernel = MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining;
+
+    /// <summary>target[i] = source[i] + odds × source[i ^ mask].</summary>
+    public float Mix(int mask, float odds) =>
+        mask < T.Count ? Mix<Yes, Yes>(mask, odds)
+        : Permutes(mask) ? Mix<Yes, No>(mask, odds)
+        : Mix<No, No>(mask, odds);
+
+    /// <summary>Two mixes for the loads and stores of one. They must pair vectors, and not the same ones.</summary>
+    public (float First, float Second) MixTwo(int first, float firstOdds, int second, float secondOdds) =>
+        (Permutes(first), Permutes(second)) switch
+        {
+            (true, true) => MixTwo<Yes, Yes>(first, firstOdds, second, secondOdds),
+            (true, false) => MixTwo<Yes, No>(first, firstOdds, second, secondOdds),
+            (false, true) => MixTwo<No, Yes>(first, firstOdds, second, secondOdds),
+            _ => MixTwo<No, No>(first, firstOdds, second, secondOdds),
+        };
+
+    /// <summary>target[i] = own × source[i] + other × source[i ^ mask] + floor. Forward, gives their sum.</summary>
+    public float Weigh(int mask, int bit, in StepWeights by, float floor)
+    {
+        (T ownIfClear, T otherIfClear) = (T.All(by.OwnIfClear), T.All(by.OtherIfClear));
+        (T ownIfSet, T otherIfSet) = (T.All(by.OwnIfSet), T.All(by.OtherIfSet));
+        int apart = mask & -T.Count;
+        if (1 << bit < T.Count)
+        {
+            T isSet = T.SignOfBit(bit);
+            (T own, T other) = (T.BySign(isSet, ownIfSet, ownIfClear), T.BySign(isSet, otherIfSet, otherIfClear));
+            return Weigh(mask, (Highest(Math.Max(apart, T.Count)), 0, 0), own, other, own, other, floor);
+        }
+
+        // The first vector of each pair has the bit clear and the second has it set, unless the mask pairs like with
+        // like. Then each half of the table is a pass of its own.
+        if (apart == 0 || (apart >> bit & 1) != 0)
+        {
+            return Weigh(mask, (1 << bit, 0, 0), ownIfClear, otherIfClear, ownIfSet, otherIfSet, floor);
+        }
+
+        (int pivot, int half) = (Highest(apart), 1 << bit);
+        return Weigh(mask, (pivot, half, 0), ownIfClear, otherIfClear, ownIfClear, otherIfClear, floor)
+            + Weigh(mask, (pivot, half, half), ownIfSet, otherIfSet, ownIfSet, otherIfSet, floor);
+    }
+
+    private static bool Permutes(int mask) => (mask & (T.Count - 1)) != 0;
+
+    private static int Highest(int bits) => 1 << BitOperations.Log2((uint)bits);
+
+    private static nint Bytes(int entries) => (nint)entries * sizeof(float);
+
+    /// <summary>Moves the bits from a place on up by one, where <paramref name="above"/> has just those.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static nint Spread(nint offset, nint above) => offset + (offset & above);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ref T At(float* table, nint offset) => ref *(T*)((byte*)table + offset);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static T Permute<TPermutes>(T value, T order)
+        where TPermutes : struct, IChoice => TPermutes.IsSo ? T.Permute(value, order) : value;
+
+    [MethodImpl(Kernel)]
+    private float Mix<TPermutes, TWithin>(int mask, float odds)
+        where TPermutes : struct, IChoice
+        where TWithin : struct, IChoice
+    {
+        float* from = source, to = target, before = forward;
+        (T order, T factor, T sum) = (T.Order(mask & (T.Count - 1)), T.All(odds), T.All(0));
+        int vectors = TWithin.IsSo ? T.Count : mask & -T.Count;
+        (nint apart, nint above, nint end) = (Bytes(vectors), -Bytes(Highest(vectors)), Bytes(size / 2));
+        for (nint offset = 0; offset < end; offset += sizeof(T))
+        {
+            nint i = Spread(offset, above), j = i ^ apart;
+            T a = At(from, i), b = At(from, j);
+            T toA = Permute<TPermutes>(TWithin.IsSo ? a : b, order);
+            T toB = Permute<TPermutes>(TWithin.IsSo ? b : a, order);
+            At(to, i) = T.MultiplyAdd(toA, factor, a);
+            At(to, j) = T.MultiplyAdd(toB, factor, b);
+            if (TBack.IsSo)
+            {
+                sum += T.MultiplyAdd(At(before, i), toA, At(before, j) * toB);
+            }
+        }
+
+        return TBack.IsSo ? odds * T.Sum(sum) : 0;
+    }
+
+    [MethodImpl(Kernel)]
+    private (float, float) MixTwo<TFirst, TSecond>(int first, float firstOdds, int second, float secondOdds)
+        where TFirst : struct, IChoice
+        where TSecond : struct, IChoice
+    {
+        float* from = source, to = target, before = forward;
+        (T firstOrder, T secondOrder) = (T.Order(first & (T.Count - 1)), T.Order(second & (T.Count - 1)));
+        (T x, T y, T firstSum, T secondSum) = (T.All(firstOdds), T.All(secondOdds), T.All(0), T.All(0));
+
+        // The two masks join four vectors, of which just one has both pivots clear.
+        (int across, int down) = (first & -T.Count, second & -T.Count);
+        (int high, int low) = (Highest(across | down), Highest(Math.Min(Math.Min(across, down), across ^ down)));
+        (nint right, nint below, nint end) = (Bytes(across), Bytes(down), Bytes(size / 4));
+        (nint aboveLow, nint aboveHigh) = (-Bytes(low), -Bytes(high));
+        for (nint offset = 0; offset < end; offset += sizeof(T))
+        {
+            nint i = Spread(Spread(offset, aboveLow), aboveHigh), j = i ^ right, k = i ^ below, l = j ^ below;
+            T a = At(from, i), b = At(from, j), c = At(from, k), d = At(from, l);
+            T toA = Permute<TFirst>(b, firstOrder), toB = Permute<TFirst>(a, firstOrder);
+            T toC = Permute<TFirst>(d, firstOrder), toD = Permute<TFirst>(c, firstOrder);
+            (a, b) = (T.MultiplyAdd(toA, x, a), T.MultiplyAdd(toB, x, b));
+            (c, d) = (T.MultiplyAdd(toC, x, c), T.MultiplyAdd(toD, x, d));
+            if (TBack.IsSo)
+            {
+                T part = At(before, i) * T.MultiplyAdd(Permute<TSecond>(toC, secondOrder), y, toA);
+                part = T.MultiplyAdd(At(before, j), T.MultiplyAdd(Permute<TSecond>(toD, secondOrder), y, toB), part);
+                part = T.MultiplyAdd(At(before, k), T.MultiplyAdd(Permute<TSecond>(toA, secondOrder), y, toC), part);
+                part = T.MultiplyAdd(At(before, l), T.MultiplyAdd(Permute<TSecond>(toB, secondOrder), y, toD), part);
+                firstSum += part;
+            }
+
+            (toA, toB) = (Permute<TSecond>(c, secondOrder), Permute<TSecond>(d, secondOrder));
+            (toC, toD) = (Permute<TSecond>(a, secondOrder), Permute<TSecond>(b, secondOrder));
+            if (TBack.IsSo)
+            {
+                T part = T.MultiplyAdd(At(before, i), toA, At(before, j) * toB);
+                secondSum += T.MultiplyAdd(At(before, k), toC, T.MultiplyAdd(At(before, l), toD, part));
+            }
+
+            At(to, i) = T.MultiplyAdd(toA, y, a);
+            At(to, j) = T.MultiplyAdd(toB, y, b);
+            At(to, k) = T.MultiplyAdd(toC, y, c);
+            At(to, l) = T.MultiplyAdd(toD, y, d);
+        }
+
+        return TBack.IsSo ? (firstOdds * T.Sum(firstSum), secondOdds * T.Sum(secondSum)) : default;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private float Weigh(int mask, (int, int, int) pairs, T ownA, T otherA, T ownB, T otherB, float floor) =>
+        mask < T.Count
+            ? Weigh<Yes>(mask, pairs, ownA, otherA, ownB, otherB, floor)
+            : Weigh<No>(mask, pairs, ownA, otherA, ownB, otherB, floor);
+
+    // The first of a pair has the pivot clear, and any fixed bit as the value has it.
+    [MethodImpl(Kernel)]
+    private float Weigh<TWithin>(
+        int mask, (int Pivot, int Fixed, int Value) pairs, T ownA, T otherA, T ownB, T otherB, float floor)
+        where TWithin : struct, IChoice
+    {
+        float* from = source, to = target, before = forward;
+        (T order, T least, T sum) = (T.Order(mask & (T.Count - 1)), T.All(floor), T.All(0));
+        nint apart = Bytes(TWithin.IsSo ? pairs.Pivot : mask & -T.Count), value = Bytes(pairs.Value);
+        nint aboveLow = -Bytes(Math.Min(pairs.Pivot, pairs.Fixed));
+        nint aboveHigh = -Bytes(Math.Max(pairs.Pivot, pairs.Fixed));
+        for (nint offset = 0, end = Bytes(size / (pairs.Fixed == 0 ? 2 : 4)); offset < end; offset += sizeof(T))
+        {
+            nint i = Spread(Spread(offset, aboveLow), aboveHigh) | value, j = i ^ apart;
+            T a = At(from, i), b = At(from, j);
+            T toA = T.MultiplyAdd(T.Permute(TWithin.IsSo ? a : b, order), otherA, least);
+            T toB = T.MultiplyAdd(T.Permute(TWithin.IsSo ? b : a, order), otherB, least);
+            At(to, i) = a = T.MultiplyAdd(a, ownA, toA);
+            At(to, j) = b = T.MultiplyAdd(b, ownB, toB);
+            sum += TBack.IsSo ? T.MultiplyAdd(At(before, i), toA, At(before, j) * toB) : a + b;
+        }
+
+        return T.Sum(sum);
+    }
+}
