@@ -7,15 +7,21 @@ namespace DiffQec.Cli;
 /// <summary>What a fit may spend. Pieces with different budgets are different rows.</summary>
 internal sealed record SycamoreBudget(double? Seconds, int? Steps, int Threads, int Seed)
 {
+    /// <summary>What Guided is trained and tested at. The default is not stored.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public DiffQecEffort Effort { get; init; }
+
     [JsonIgnore]
     public string FileTag =>
-        FormattableString.Invariant($"{Seconds ?? Steps}{(Steps is null ? "s" : "steps")}_threads{Threads}_seed{Seed}");
+        FormattableString.Invariant($"{Seconds ?? Steps}{(Steps is null ? "s" : "steps")}_threads{Threads}_seed{Seed}")
+        + (Effort == default ? "" : $"_{DecoderNames.Spell(Effort)}");
 
     public override string ToString() =>
         string.Create(
             CultureInfo.InvariantCulture,
             $"{Seconds ?? Steps} {(Steps is null ? "s" : "steps")}, "
-                + $"{Threads} thread{(Threads == 1 ? "" : "s")}, seed {Seed}");
+                + $"{Threads} thread{(Threads == 1 ? "" : "s")}, seed {Seed}")
+        + (Effort == default ? "" : $", {DecoderNames.Spell(Effort)} effort");
 }
 
 /// <summary>A row of the study.</summary>
@@ -53,9 +59,9 @@ internal sealed record SycamoreDecoder(string Name, bool FineTuned = false, Syca
 
     /// <summary>Where the row stands in a table.</summary>
     [JsonIgnore]
-    public (int, bool, double?, int?, int?, int?) Rank => (
+    public (int, bool, double?, int?, int?, int?, DiffQecEffort?) Rank => (
         Array.IndexOf([.. Ours, .. Shipped], Name), !FineTuned,
-        -Budget?.Seconds, -Budget?.Steps, Budget?.Threads, Budget?.Seed);
+        -Budget?.Seconds, -Budget?.Steps, Budget?.Threads, Budget?.Seed, Budget?.Effort);
 
     public override string ToString() =>
         Name.Replace('_', ' ')

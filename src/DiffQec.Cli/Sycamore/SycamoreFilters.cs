@@ -42,7 +42,8 @@ internal sealed class SycamoreFilters(Verb verb)
             .. from name in SycamoreDecoder.Encoders
                from fineTuned in (bool[])[true, false]
                where Takes(_decoder, name) && Takes(_fineTuning, fineTuned ? "on" : "off")
-               select new SycamoreDecoder(name, fineTuned, budget),
+               let own = name == "guided" ? budget : budget with { Effort = default }
+               select new SycamoreDecoder(name, fineTuned, own),
         ];
         ILookup<(SycamoreConfiguration Configuration, bool OneRound), SycamoreExperiment> groups = archive
             .Where(

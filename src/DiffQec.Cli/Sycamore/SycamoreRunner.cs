@@ -36,6 +36,9 @@ internal sealed class SycamoreRunner(VerbCall call, SycamoreStore store, int thr
         return true;
     }
 
+    private static DiffQecDecodeOptions Decoding(SycamorePiece piece) =>
+        new() { Effort = piece.Decoder.Budget?.Effort is { } effort and not DiffQecEffort.Balanced ? effort : null };
+
     private SycamoreResult RunOurs(SycamorePiece piece, SycamoreExperiment[] experiments)
     {
         long started = Stopwatch.GetTimestamp();
@@ -55,7 +58,7 @@ internal sealed class SycamoreRunner(VerbCall call, SycamoreStore store, int thr
 
         using ModelRuntime? runtime = model is null
             ? null
-            : new ModelRuntime(model, new DiffQecDecodeOptions(), default);
+            : new ModelRuntime(model, Decoding(piece), default);
         using var line = new ProgressLine(call.Streams);
         List<SycamorePredictions> tested = [];
         foreach ((SycamoreExperiment experiment, DetectorErrorModel fitted) in experiments.Zip(
@@ -129,6 +132,7 @@ internal sealed class SycamoreRunner(VerbCall call, SycamoreStore store, int thr
             TimeLimit = budget.Seconds is double seconds ? TimeSpan.FromSeconds(seconds) : null,
             Steps = budget.Steps,
             Threads = budget.Threads,
+            Decoding = Decoding(piece),
             CheckpointPath = store.CheckpointPath(piece),
             Progress = new InlineProgress<DiffQecProgress>(
                 now => line.Show(now.Fraction, now.Remaining, TrainVerb.Describe(now))),

@@ -46,7 +46,7 @@ internal sealed class SycamoreTables
             "results", "basis", "distance", "center", "rounds", "test_parity", "decoder",
             "shipped", "fine_tuned", "paper_protocol", "time_limit", "steps",
             "threads", "seed", "trained_steps", "trained_seconds", "shots", "mistakes",
-            "error_rate", "error_rate_low", "error_rate_high");
+            "error_rate", "error_rate_low", "error_rate_high", "effort");
         foreach (SycamoreResult result in _results)
         {
             ((string basis, int distance, string center), _, ShotHalf tested, SycamoreDecoder decoder) =
@@ -59,7 +59,8 @@ internal sealed class SycamoreTables
                     decoder.Name, decoder.IsShipped, decoder.FineTuned, decoder.FollowsPaper,
                     decoder.Budget?.Seconds, decoder.Budget?.Steps, decoder.Budget?.Threads,
                     decoder.Budget?.Seed, result.TrainedSteps, result.TrainedSeconds,
-                    wrong.Length, MistakeStatistic.Count(wrong), rate.Value, rate.Low, rate.High);
+                    wrong.Length, MistakeStatistic.Count(wrong), rate.Value, rate.Low, rate.High,
+                    decoder is { Name: "guided", Budget: { } budget } ? DecoderNames.Spell(budget.Effort) : null);
             }
         }
 

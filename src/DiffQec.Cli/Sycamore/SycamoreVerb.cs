@@ -33,6 +33,7 @@ internal sealed class SycamoreVerb : Verb
     private readonly NumberOption<int> _threads = CommonOptions.Threads(
         "The threads that train and test. The default is one for each processor, up to 8.");
     private readonly NumberOption<int> _seed = new("--seed", "The seed of each fit. The default is 0.", int.MinValue);
+    private readonly ChoiceOption<DiffQecEffort> _effort = CommonOptions.Effort();
     private readonly SwitchOption _tablesOnly = new(
         "--tables_only", "Runs nothing, and rewrites the tables from what --out_dir holds.");
     private readonly SwitchOption _noCheck = ReadingOptions.NoCheck();
@@ -44,7 +45,7 @@ internal sealed class SycamoreVerb : Verb
             "Train on one parity of Google's Sycamore data and test on the other, beside the decoders shipped with it.")
     {
         Add(_folder);
-        DeclareAll(_outDir, _timeLimit, _steps, _threads, _seed, _tablesOnly, _noCheck);
+        DeclareAll(_outDir, _timeLimit, _steps, _threads, _seed, _effort, _tablesOnly, _noCheck);
         _filters = new SycamoreFilters(this);
     }
 
@@ -73,7 +74,10 @@ internal sealed class SycamoreVerb : Verb
             call.Has(_steps) ? null : call.Get(_timeLimit) ?? DefaultSeconds,
             call.Get(_steps),
             call.Get(_threads) ?? TrainingPlan.DefaultThreads,
-            call.Get(_seed) ?? 0);
+            call.Get(_seed) ?? 0)
+        {
+            Effort = call.Get(_effort) ?? default,
+        };
         List<(SycamorePiece Piece, SycamoreExperiment[] Experiments)> work = _filters.Choose(
             call, SycamoreArchive.Find(folder), budget);
         foreach ((SycamorePiece piece, SycamoreExperiment[] experiments) in work)

@@ -55,6 +55,21 @@ public sealed class SycamoreVerbTests : IDisposable
     }
 
     [Fact]
+    public void EachEffortOfGuidedIsARowOfItsOwn()
+    {
+        string[] fit = [.. OneFit.Select(word => word == "convolutional" ? "guided" : word)];
+
+        _archive.Run(fit).AssertDone();
+        string tables = _archive.Run([.. fit, "--effort", "best"]).AssertDone().Output;
+
+        Assert.Contains("seed 0, best effort", tables, StringComparison.Ordinal);
+        Assert.Equal(
+            ["balanced", "best"],
+            _archive.Lines().Where(line => line["decoder"] == "guided" && line["rounds"] == "5")
+                .Select(line => line["effort"]));
+    }
+
+    [Fact]
     public void TheTestedShotsDoNotChangeTheModel()
     {
         string before = FitAndFingerprint(_archive);

@@ -14,42 +14,39 @@ internal sealed class BasisExchange
 
     private readonly Projection _main;
     private readonly Projection _side;
+    private readonly Trellis _trellis;
     private readonly float[] _priors;
 
     /// <summary>Of each error: with what the main basis has told it, and with what the other has.</summary>
     private readonly float[] _odds;
     private readonly float[] _told;
     private readonly float[] _sideOdds;
-    private readonly float[] _sideLogOdds;
+    private readonly float[] _marginals;
     private readonly float[] _mainLogOdds;
 
     public BasisExchange(TrellisModel model)
     {
-        (_main, _side) = (model.Main, model.Side!);
+        (_main, _side, _trellis) = (model.Main, model.Side!, new(model.Side!.Plan));
         _priors = Array.ConvertAll(model.PriorLogOdds, MathF.Exp);
         (_odds, _told) = (new float[_priors.Length], [.. _priors]);
-        (_sideOdds, _sideLogOdds) = (new float[_side.VariableCount], new float[_side.VariableCount]);
+        (_sideOdds, _marginals) = (new float[_side.VariableCount], new float[_side.VariableCount]);
         _mainLogOdds = new float[_main.VariableCount];
     }
 
-    /// <summary>The priors of the other basis's variables.</summary>
-    /// <param name="extrinsic">Each error's log-odds from belief propagation, less that basis's messages.</param>
-    public ReadOnlySpan<float> ToSide(ReadOnlySpan<float> extrinsic)
+    /// <summary>The priors of the main basis's variables, which are valid until the next call.</summary>
+    /// <param name="syndrome">The packed detection events.</param>
+    /// <param name="extrinsic">Each error's log-odds from belief propagation, less the other basis's messages.</param>
+    public ReadOnlySpan<float> Run(ReadOnlySpan<byte> syndrome, ReadOnlySpan<float> extrinsic)
     {
         TensorPrimitives.Exp(extrinsic, _odds);
         TensorPrimitives.MinNumber<float>(_odds, MostOdds, _odds);
         Combine(_side.VariableErrors, _odds, _sideOdds);
-        TensorPrimitives.Log(_sideOdds, _sideLogOdds);
-        return _sideLogOdds;
-    }
-
-    /// <summary>The priors of the main basis's variables.</summary>
-    /// <param name="marginals">Those of the other basis, whose sum started from <see cref="ToSide"/>.</param>
-    public ReadOnlySpan<float> ToMain(ReadOnlySpan<float> marginals)
-    {
-        for (int variable = 0; variable < marginals.Length; variable++)
+        TensorPrimitives.Log(_sideOdds, _marginals);
+        _trellis.Sum(syndrome, _marginals, stackalloc float[1], differentiates: true);
+        _trellis.Differentiate([1], _marginals);
+        for (int variable = 0; variable < _marginals.Length; variable++)
         {
-            float marginal = Math.Clamp(marginals[variable], 0, 1 - LeastRatio);
+            float marginal = Math.Clamp(_marginals[variable], 0, 1 - LeastRatio);
             Tell(_side.VariableErrors[variable], Math.Max(marginal / (1 - marginal) / _sideOdds[variable], LeastRatio));
         }
 

@@ -18,9 +18,7 @@ internal sealed class CorrectedSum
         {
             edges.Add(Array.FindAll(
                 [.. graph.ErrorEdges[projection.VariableErrors[variable][0]]],
-                (int edge) => graph.EdgeDetectors[edge] is [int detector, ..]
-                    ? Bits.Get(projection.Detectors, detector)
-                    : projection.Plan.ObservableCount > 0));
+                (int edge) => graph.EdgeDetectors[edge] is not [int end, ..] || Bits.Get(projection.Detectors, end)));
         }
 
         (Edges, _trellis) = (edges.Build(), new(projection.Plan));

@@ -7,13 +7,12 @@ namespace Microsoft.ML.DiffQec;
 /// priors of all edges, and not posteriors.
 /// </summary>
 /// <remarks>
-/// Where the bases are summed apart, the tape takes the other basis's marginals as given. That basis's corrections then
-/// learn from its own hidden events alone.
+/// Where the bases are summed apart, the other one is neither corrected nor hidden, so the gradient need not pass
+/// through its marginals.
 /// </remarks>
 internal sealed class TrellisSolver(TrellisModel model, MatchingGraph graph) : ISumSolver
 {
     private readonly CorrectedSum _main = new(model.Main, graph);
-    private readonly CorrectedSum? _side = model.Side is null ? null : new(model.Side, graph);
     private readonly BasisExchange? _exchange = model.Side is null ? null : new(model);
     private readonly float[] _none = new float[graph.EdgeCount];
     private readonly float[] _corrections = new float[graph.EdgeCount];
@@ -51,9 +50,6 @@ internal sealed class TrellisSolver(TrellisModel model, MatchingGraph graph) : I
         SetPriors(shot);
         if (!hidden.IsEmpty)
         {
-            _side?.AddSlopes(-1, shot.Corrections, gradient);
-            _side?.Differentiate(_side.Sum(shot.Syndrome, differentiates: true, hidden));
-            _side?.AddSlopes(1, shot.Corrections, gradient);
             _main.Differentiate(_main.Sum(shot.Syndrome, differentiates: true));
             _main.AddSlopes(-1, shot.Corrections, gradient);
         }
@@ -68,14 +64,7 @@ internal sealed class TrellisSolver(TrellisModel model, MatchingGraph graph) : I
     private void SetPriors(in SolverShot shot)
     {
         shot.Corrections.Apply(0, _none, _corrections);
-        if (_exchange is null || _side is null)
-        {
-            _main.SetPriors(model.PriorLogOdds, _corrections);
-            return;
-        }
-
-        _side.SetPriors(_exchange.ToSide(shot.Extrinsic), _corrections);
-        ReadOnlySpan<float> marginals = _side.Differentiate(_side.Sum(shot.Syndrome, differentiates: true));
-        _main.SetPriors(_exchange.ToMain(marginals), _corrections);
+        _main.SetPriors(
+            _exchange is null ? model.PriorLogOdds : _exchange.Run(shot.Syndrome, shot.Extrinsic), _corrections);
     }
 }

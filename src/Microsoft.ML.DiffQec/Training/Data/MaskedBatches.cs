@@ -30,13 +30,14 @@ internal sealed class MaskedBatches(IBatchSource source, ulong seed) : IBatchSou
         }
 
         (ShotBatch shots, SplitMix random) = (batch.Shots, new(SplitMix.Derive(seed, (ulong)index)));
+        byte[] summed = batch.Layout.Problem.Trellis!.Main.Detectors;
         HiddenEvents hidden =
             new(new(shots.DetectorCount, 0, shots.Count), new float[shots.Count * shots.DetectorCount]);
         for (int place = 0; place < hidden.Shares.Length; place++)
         {
             (int shot, int detector) = Math.DivRem(place, shots.DetectorCount);
             hidden.Shares[place] = Bits.Get(shots.Syndrome(shot), detector) ? 1 : 0;
-            if (random.NextDouble() < HiddenShare)
+            if (random.NextDouble() < HiddenShare && Bits.Get(summed, detector))
             {
                 hidden.Shares[place] = 0.5f;
                 Bits.Set(hidden.Detectors.Syndrome(shot), detector);
