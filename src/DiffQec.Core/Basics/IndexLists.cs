@@ -65,6 +65,13 @@ internal sealed class IndexLists(int[] starts, int[] items)
             _starts.Add(_items.Count);
         }
 
+        /// <summary>Makes room for so many times what it holds.</summary>
+        public void Reserve(double factor)
+        {
+            _starts.EnsureCapacity((int)(factor * _starts.Count));
+            _items.EnsureCapacity((int)(factor * _items.Count));
+        }
+
         public IndexLists Build() => new([.. _starts], [.. _items]);
     }
 }

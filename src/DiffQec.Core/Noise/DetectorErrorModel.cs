@@ -44,7 +44,7 @@ public sealed class DetectorErrorModel
     /// <param name="unroll">Gives it without them.</param>
     internal DetectorErrorModel(FoldedModel folded, Func<DetectorErrorModel> unroll)
     {
-        (Folded, _unrolled) = (folded, folded.HasLongLoop ? new(unroll) : new(unroll()));
+        (Folded, _unrolled) = (folded, new(unroll));
         (Name, DetectorCount, ObservableCount) =
             (folded.Written.Name, folded.Written.DetectorCount, folded.Written.ObservableCount);
     }

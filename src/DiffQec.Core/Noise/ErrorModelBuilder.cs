@@ -121,6 +121,18 @@ internal sealed class ErrorModelBuilder(string name, int mostDetectors = ErrorMo
         ObservableCount = Math.Max(ObservableCount, observable + 1);
     }
 
+    /// <summary>Makes room for so many times the errors so far, so that a large model is not moved often.</summary>
+    public void Reserve(double factor)
+    {
+        factor = Math.Min(
+            factor, Math.Min(ErrorModelLimits.Errors / (ErrorCount + 1.0), ErrorModelLimits.Targets / (_targetCount + 1.0)));
+        _probabilities.EnsureCapacity((int)(factor * ErrorCount));
+        _lines.EnsureCapacity((int)(factor * ErrorCount));
+        _partStarts.EnsureCapacity((int)(factor * ErrorCount));
+        _partDetectors.Reserve(factor);
+        _partObservables.Reserve(factor);
+    }
+
     public DetectorErrorModel Build() => new(
         name, DetectorCount, ObservableCount, [.. _probabilities], BuildEffects(),
         new DetectorCoordinates([.. _placedDetectors], [.. _coordinateStarts], [.. _coordinates]));

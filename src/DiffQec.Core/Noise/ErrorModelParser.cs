@@ -10,6 +10,7 @@ namespace Microsoft.ML.DiffQec;
 /// </summary>
 internal sealed class ErrorModelParser(Stream stream, string name)
 {
+    private readonly long _length = stream.CanSeek ? stream.Length - stream.Position : 0;
     private readonly LineReader _lines = new(stream, name);
     private readonly ErrorModelBuilder _written = new(name, ErrorModelLimits.FoldedDetectors);
     private readonly Stack<Scope> _enclosing = [];
@@ -32,8 +33,16 @@ internal sealed class ErrorModelParser(Stream stream, string name)
 
     public DetectorErrorModel Parse()
     {
+        const int SampleBytes = 1 << 20;
+        long read = 0;
         while (_lines.TryRead(out ReadOnlySpan<byte> line))
         {
+            // The start of a file shows how much the rest holds.
+            if (read < SampleBytes && (read += line.Length + 1) >= SampleBytes)
+            {
+                _written.Reserve(1.1 * _length / read);
+            }
+
             var scanner = new ErrorModelScanner(line, _lines);
             while (!scanner.AtEnd())
             {
@@ -54,9 +63,13 @@ internal sealed class ErrorModelParser(Stream stream, string name)
         _scope.Block.End = Position;
         FoldedModel folded = new(_written.Build(), _scope.Block) { TooLarge = _tooLarge?.Message };
         bool canBeCounted = _errorCount + _targetCount + _coordinateCount < 1e17;
-        return _tooLarge is not null && !(folded.HasLongLoop && canBeCounted) ? throw _tooLarge
-            : _scope.Block.Inner.Count == 0 ? folded.Written
-            : new(folded, folded.Unroll);
+        if (_tooLarge is not null && !(folded.HasLongLoop && canBeCounted))
+        {
+            throw _tooLarge;
+        }
+
+        DetectorErrorModel? unrolled = folded.HasLongLoop || _scope.Block.Inner.Count == 0 ? null : folded.Unroll();
+        return _scope.Block.Inner.Count == 0 ? folded.Written : new(folded, () => unrolled ?? folded.Unroll());
     }
 
     private void ReadInstruction(ref ErrorModelScanner scanner)

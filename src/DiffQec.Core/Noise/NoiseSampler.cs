@@ -90,12 +90,15 @@ internal sealed class NoiseSampler
             {
                 for (long pair = 0; pair >= 0;)
                 {
-                    Span<(int, int)> firings =
+                    Span<(int Shot, int Member)> firings =
                         buffer[..band.Walk(ref random, ref pair, first, Math.Min(ShotsAtOnce, count - first), buffer)];
-                    Flip(syndromes.IsEmpty ? default : firings, _model.Detectors, syndromes, syndromeBytes);
-                    bool flipsLabels = band.FlipsObservables && !labels.IsEmpty;
-                    Flip(flipsLabels ? firings : default, _model.Observables, labels, labelBytes);
-                    fired?.AddRange(firings);
+                    Flip(syndromes.IsEmpty ? default : firings, band.Detectors, syndromes, syndromeBytes);
+                    bool flipsLabels = band.Observables.Count > 0 && !labels.IsEmpty;
+                    Flip(flipsLabels ? firings : default, band.Observables, labels, labelBytes);
+                    for (int index = 0; fired is not null && index < firings.Length; index++)
+                    {
+                        fired.Add((firings[index].Shot, band.Errors[firings[index].Member]));
+                    }
                 }
             }
         }
@@ -148,9 +151,9 @@ internal sealed class NoiseSampler
         (2 * Math.Min(_model.Detectors[error].Length, (Shapes / 2) - 1))
             + Math.Min(_model.Observables[error].Length, 1);
 
+    /// <summary>It has its own copy of what its errors flip, so that a walk reads memory in order.</summary>
     private sealed class Band
     {
-        private readonly int[] _errors;
         private readonly double[] _probabilities;
         private readonly double _largest;
         private readonly bool _isUniform;
@@ -160,16 +163,23 @@ internal sealed class NoiseSampler
 
         public Band(int[] errors, DetectorErrorModel model)
         {
-            (_errors, _probabilities) = (errors, model.Probabilities);
-            _largest = errors.Max(error => _probabilities[error]);
-            _isUniform = Array.TrueForAll(errors, error => _probabilities[error] == _largest);
-            FlipsObservables = !model.Observables[errors[0]].IsEmpty;
+            (Errors, _probabilities) = (errors, Array.ConvertAll(errors, error => model.Probabilities[error]));
+            _largest = _probabilities.Max();
+            _isUniform = !_probabilities.AsSpan().ContainsAnyExcept(_largest);
+            Detectors = Pick(model.Detectors, errors);
+            Observables = Pick(model.Observables, model.Observables[errors[0]].IsEmpty ? [] : errors);
 
             // A small p would be rounded away in 1 - p, so it takes the series.
             _jumpScale = 1 / (_largest < 1e-6 ? _largest * (1 + (_largest / 2)) : -Math.Log(1 - _largest));
         }
 
-        public bool FlipsObservables { get; }
+        public int[] Errors { get; }
+
+        /// <summary>Of each member.</summary>
+        public IndexLists Detectors { get; }
+
+        /// <summary>Of each member, or no lists where the band flips none.</summary>
+        public IndexLists Observables { get; }
 
         /// <summary>
         /// Walks on from <paramref name="nextPair"/> until the buffer is full, or sets it to -1 at the end. Returns the
@@ -177,11 +187,11 @@ internal sealed class NoiseSampler
         /// </summary>
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public int Walk(
-            ref SplitMix source, ref long nextPair, int firstShot, int shotCount, Span<(int Shot, int Error)> firings)
+            ref SplitMix source, ref long nextPair, int firstShot, int shotCount, Span<(int Shot, int Member)> firings)
         {
             var random = new SplitMix(source.Next());
             long pair = nextPair;
-            long pairCount = (long)_errors.Length * shotCount;
+            long pairCount = (long)Errors.Length * shotCount;
 
             // Multiplying by this divides by the shot count, exactly while pair * shotCount stays below 2^63,
             // and costs less.
@@ -200,13 +210,20 @@ internal sealed class NoiseSampler
                 pair += double.ConvertToIntegerNative<long>(jump);
                 long member = (long)Math.BigMul((ulong)pair * 2, reciprocal, out _);
                 long offset = pair++ - (member * shotCount);
-                int error = _errors[member];
-                firings[count] = (firstShot + (int)offset, error);
-                count += _isUniform ? 1 : random.NextDouble() * _largest < _probabilities[error] ? 1 : 0;
+                firings[count] = (firstShot + (int)offset, (int)member);
+                count += _isUniform ? 1 : random.NextDouble() * _largest < _probabilities[member] ? 1 : 0;
             }
 
             nextPair = pair;
             return count;
+        }
+
+        private static IndexLists Pick(IndexLists lists, int[] errors)
+        {
+            IndexLists.Builder picked =
+                new(errors.Length, errors is [int one, ..] ? errors.Length * lists[one].Length : 0);
+            Array.ForEach(errors, error => picked.Add(lists[error]));
+            return picked.Build();
         }
     }
 }

@@ -61,8 +61,8 @@ internal sealed class NoiseBenchmark()
         var table = new ResultTable(
             "growth", "rounds at distance 11", "errors", "file MB", "read s",
             "allocated MB", "kept MB", "us a sampled shot");
-        int shots = run.Scaled(10_000);
-        foreach (int rounds in new[] { run.Scaled(100), 10 * run.Scaled(100) })
+        int shots = run.Scaled(4096);
+        foreach (int rounds in new[] { run.Scaled(100), 10 * run.Scaled(100), 30 * run.Scaled(100) })
         {
             string path = run.Scratch.Path("model.dem");
             SurfaceCode(11, rounds, 0.001).Save(path);

@@ -23,6 +23,9 @@ internal sealed class CircuitAnalyzer
         _detectorsLeft = circuit.DetectorCount;
     }
 
+    /// <summary>Whether it only follows what faults would flip, and passes over the noise that has no result.</summary>
+    public bool SkipsNoise { get; init; }
+
     public static FaultCollector CollectFaults(
         StimCircuit circuit, ErrorAnalysisOptions options, bool tracksQubits = false)
     {
@@ -77,6 +80,8 @@ internal sealed class CircuitAnalyzer
         _combiner.Line = instruction.Line;
         switch (kind)
         {
+            case GateKind.PauliError or GateKind.Depolarize or GateKind.PauliChannel when SkipsNoise:
+                break;
             case GateKind.PauliError
                 or GateKind.Depolarize
                 or GateKind.PauliChannel

@@ -35,7 +35,7 @@ internal static class LoopFolder
     /// <summary>The loops that can be folded, in order.</summary>
     private static List<Loop>? FindLoops(StimCircuit circuit, ErrorAnalysisOptions options)
     {
-        (CircuitAnalyzer analyzer, List<Loop> loops) = (new(circuit, options), []);
+        (CircuitAnalyzer analyzer, List<Loop> loops) = (new(circuit, options) { SkipsNoise = true }, []);
         double size = 0;
         for (int index = circuit.Instructions.Length - 1; index >= 0; index--)
         {
