@@ -88,8 +88,8 @@ internal sealed record WindowRecipe(DecoderRecipe Inner, WindowOptions Options) 
     {
         DetectorErrorModel whole = Required(detectorCount, noise);
         DetectorErrorModel named = whole.Folded is { HasLongLoop: true } folded ? folded.Shorten(2).Model : whole;
-        return FormattableString.Invariant($"{Inner.Name(named.DetectorCount, named)}, {detectorCount} detectors in ")
-            + FormattableString.Invariant($"windows of {Options.Rounds ?? 0} and {Options.BufferRounds ?? 0}");
+        return $"{Inner.Name(named.DetectorCount, named)}{(named == whole ? "" : $", folded as {whole.Key}")}"
+            + FormattableString.Invariant($", windows of {Options.Rounds ?? 0} and {Options.BufferRounds ?? 0}");
     }
 
     private DetectorErrorModel Required(int detectorCount, DetectorErrorModel? noise) =>

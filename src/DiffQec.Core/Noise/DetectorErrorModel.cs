@@ -98,9 +98,7 @@ public sealed class DetectorErrorModel
     internal string Fingerprint => field ??= HashContent();
 
     /// <summary>The same as a key that unrolls no long loop. Equal models that are folded apart differ in it.</summary>
-    internal string Key => field ??= Folded is { HasLongLoop: true } folded
-        ? FormattableString.Invariant($"{folded.Shorten(steadyPasses: 2).Model.Fingerprint} to {DetectorCount}")
-        : Fingerprint;
+    internal string Key => field ??= Folded is { HasLongLoop: true } folded ? folded.Describe() : Fingerprint;
 
     /// <summary>Reads a model from a file or a named pipe.</summary>
     /// <param name="path">The file, usually named <c>*.dem</c>.</param>

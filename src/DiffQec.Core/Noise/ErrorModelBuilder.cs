@@ -124,8 +124,8 @@ internal sealed class ErrorModelBuilder(string name, int mostDetectors = ErrorMo
     /// <summary>Makes room for so many times the errors so far, so that a large model is not moved often.</summary>
     public void Reserve(double factor)
     {
-        factor = Math.Min(
-            factor, Math.Min(ErrorModelLimits.Errors / (ErrorCount + 1.0), ErrorModelLimits.Targets / (_targetCount + 1.0)));
+        factor = Math.Min(factor, ErrorModelLimits.Errors / (ErrorCount + 1.0));
+        factor = Math.Min(factor, ErrorModelLimits.Targets / (_targetCount + 1.0));
         _probabilities.EnsureCapacity((int)(factor * ErrorCount));
         _lines.EnsureCapacity((int)(factor * ErrorCount));
         _partStarts.EnsureCapacity((int)(factor * ErrorCount));

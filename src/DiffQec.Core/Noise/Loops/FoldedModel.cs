@@ -20,6 +20,14 @@ internal sealed record FoldedModel(DetectorErrorModel Written, RepeatBlock Whole
 
     public long ErrorCount => Whole.Total(at => at.Error);
 
+    /// <summary>What only equal models share: the fingerprint of a short copy, and what that leaves out.</summary>
+    public string Describe()
+    {
+        (DetectorErrorModel model, List<LeftOutPasses> leftOut) = Shorten(steadyPasses: 2);
+        return model.Fingerprint
+            + string.Concat(leftOut.Select(loop => FormattableString.Invariant($"+{loop.Passes}@{loop.Start}")));
+    }
+
     /// <exception cref="DiffQecFormatException">It is too large.</exception>
     public DetectorErrorModel Unroll() => TooLarge is null
         ? LoopUnroller.Unroll(Written, Whole)

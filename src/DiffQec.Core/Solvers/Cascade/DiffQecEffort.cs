@@ -9,6 +9,6 @@ public enum DiffQecEffort
     /// <summary>Shots leave sooner and the search is short, which costs some tenth more mistakes.</summary>
     Fast = 1,
 
-    /// <summary>Hardly a shot that could be wrong leaves early, and the search is long.</summary>
+    /// <summary>Hardly a shot that could be wrong leaves early. The others get a long search or an exact sum.</summary>
     Best = 2,
 }
