@@ -221,9 +221,10 @@ public sealed class SycamoreVerbTests : IDisposable
             File.WriteAllLines(archive.FileOf("X", rounds, "obs_flips_actual.01"), labels);
         }
 
-        archive
-            .Run("--rounds", "many", "--parity", "odd", "--decoder", "guided", "--fine_tuning", "on", "--steps", "90")
-            .AssertDone();
+        // In so short a fit, whether validation keeps weights that have seen the rows depends on the seed.
+        archive.Run(
+            "--rounds", "many", "--parity", "odd", "--decoder", "guided", "--fine_tuning", "on", "--steps", "90",
+            "--seed", "1").AssertDone();
         using DiffQecTransformer model = new MLContext()
             .Model.LoadDiffQec(Directory.GetFiles(Path.Combine(archive.OutDir, "models")).Single());
         return model.Model;
