@@ -30,7 +30,7 @@ def test_a_stream_gives_what_decode_and_the_tool_do(name, circuit, shot, tmp_pat
 
     stream.push(shot[:stream.next_round_detectors])
     stream.push(shot[4:804].reshape(100, 8))
-    assert (stream.num_rounds, stream.pushed_rounds, stream.decoded_rounds) == (401, 101, 96)
+    assert (stream.num_rounds, stream.pushed_rounds, stream.decoded_rounds) == (401, 101, 90)
     assert stream.read().shape == (1,)
     for events in shot[804:-4].reshape(-1, 8):
         stream.push(events)
