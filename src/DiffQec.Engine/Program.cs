@@ -19,6 +19,10 @@ while (request.Read(input))
         {
             session.Streams.Answer(request, reply);
         }
+        else if (request.Has("widths"))
+        {
+            session.Inputs.Describe(reply);
+        }
         else
         {
             session.Decode(request, reply);

@@ -11,7 +11,8 @@ internal sealed class Session
     private readonly DecoderName? _name;
     private readonly ShotDecoderOptions _options;
     private readonly ShotDecoder _decoder;
-    private readonly Dictionary<(bool Correlated, bool WithProbabilities), ShotDecoder> _variants = [];
+    private readonly Dictionary<(DecoderRecipe Recipe, DetectorErrorModel? Noise), ShotDecoder> _variants = [];
+    private readonly DecoderRecipe _recipe;
     private readonly ShotCheck? _check;
     private MinimumWeight? _weigher;
     private string? _warning;
@@ -27,8 +28,12 @@ internal sealed class Session
         Task<StoredStage> reading = Task.Run(() => _name is DecoderName name
             ? new StoredStage("", false, null, name.Recipe(withProbabilities: false))
             : ModelFile.Read(request.Open("model"), request.Text("model_name")!, classicalToo: true));
-        DetectorErrorModel? noise = ReadNoise(request);
+        StimCircuit? circuit =
+            request.Has("circuit") ? StimCircuit.Load(request.Open("circuit"), request.Text("noise_name")!) : null;
+        DetectorErrorModel? noise = circuit?.ToErrorModel() ?? ReadNoise(request);
         StoredStage stage = reading.GetAwaiter().GetResult();
+        bool readsOutcomes = (_recipe = stage.Decoder).ReadsOutcomes;
+        noise = circuit is not null && readsOutcomes ? MeasurementConverter.Analyze(circuit, readsOutcomes) : noise;
         if (noise is not null)
         {
             ClassicalDecoders.CheckNoise(noise);
@@ -48,6 +53,7 @@ internal sealed class Session
                 : throw new ArgumentException("effort does not apply to a classical decoder."),
         };
         _decoder = ShotDecoder.Open(stage.Decoder, stage.Noise, _options);
+        Inputs = new(circuit, _decoder.Noise, readsOutcomes);
         _check = request.Has("check_shots") && _decoder.Checked is { } experiment
             ? new(experiment, "shots", warning => _warning = warning)
             : null;
@@ -56,17 +62,23 @@ internal sealed class Session
         reply.Add("fallback", _decoder.Fallback ?? "");
     }
 
+    public ShotInputs Inputs { get; }
+
     public Streams Streams => field ??= new(correlated => Variant(correlated, withProbabilities: true));
 
     public void Decode(Message request, Message reply)
     {
-        ReadOnlySpan<byte> shots = request.Values<byte>("shots");
+        ReadOnlySpan<byte> shots = Inputs.Read(
+            request, reply, out ReadOnlySpan<float> priors, out DetectorErrorModel? noise);
         (int count, int observables) = (request.Number("count")!.Value, _decoder.ObservableCount);
         bool withProbabilities = request.Has("probabilities");
         Span<byte> flips = GrowingBuffer.Take(ref _flips, count * Bits.ByteCount(observables));
         Span<float> probabilities = GrowingBuffer.Take(ref _probabilities, withProbabilities ? count * observables : 0);
         Span<float> confidences = GrowingBuffer.Take(ref _confidences, withProbabilities ? count : 0);
-        Variant(request.Has("correlated"), withProbabilities).Decode(shots, flips, probabilities, confidences);
+        ShotDecoder decoder = Variant(request.Has("correlated"), withProbabilities, noise);
+        _ = priors.IsEmpty
+            ? decoder.Decode(shots, flips, probabilities, confidences)
+            : decoder.DecodeWithPriors(shots, priors, flips, probabilities, confidences);
         foreach (ref float logOdds in probabilities)
         {
             logOdds = Logit.Probability(logOdds);
@@ -76,7 +88,10 @@ internal sealed class Session
         reply.Add<float>("probabilities", probabilities);
         reply.Add<float>("confidences", confidences);
         reply.Add<double>("weights", request.Has("weights") ? Weigh(shots, count) : []);
-        if (Check(shots, count) is string warning)
+
+        // The model's own probabilities say little of shots that bring others.
+        string? unfit = request.Has("error_probabilities") ? null : Check(shots, count);
+        if ((priors.IsEmpty || _recipe.TakesPriors ? unfit : DecoderRecipe.IgnoresPriors) is string warning)
         {
             reply.Add("warning", warning);
         }
@@ -95,7 +110,6 @@ internal sealed class Session
             request.Values<int>($"{name}_indices"));
         string name = request.Text("noise_name") ?? "";
         return request.Has("dem") ? DetectorErrorModel.Load(request.Open("dem"), name)
-            : request.Has("circuit") ? StimCircuit.Load(request.Open("circuit"), name).ToErrorModel()
             : request.Has("priors")
                 ? DetectorErrorModel.FromCheckMatrices(
                     Matrix("checks"), Matrix("faults"), request.Values<double>("priors"))
@@ -103,17 +117,14 @@ internal sealed class Session
     }
 
     /// <summary>As in PyMatching, each call says whether matching is correlated.</summary>
-    private ShotDecoder Variant(bool correlated, bool withProbabilities)
+    private ShotDecoder Variant(bool correlated, bool withProbabilities, DetectorErrorModel? noise = null)
     {
-        correlated &= _name == DecoderName.Matching;
-        if (_name is not DecoderName name || name == DecoderName.Diffqec || !(correlated || withProbabilities))
-        {
-            return _decoder;
-        }
-
-        DecoderRecipe recipe = (correlated ? DecoderName.CorrelatedMatching : name).Recipe(withProbabilities);
-        return _variants.GetValueOrDefault((correlated, withProbabilities))
-            ?? (_variants[(correlated, withProbabilities)] = ShotDecoder.Open(recipe, null, _options));
+        DecoderRecipe recipe = _name is not DecoderName name || name == DecoderName.Diffqec ? _recipe
+            : (correlated && name == DecoderName.Matching ? DecoderName.CorrelatedMatching : name)
+                .Recipe(withProbabilities);
+        return recipe == _recipe && noise is null ? _decoder
+            : _variants.GetValueOrDefault((recipe, noise)) ?? (_variants[(recipe, noise)] =
+                ShotDecoder.Open(recipe, null, _options with { NoiseModel = noise ?? _options.NoiseModel }));
     }
 
     private double[] Weigh(ReadOnlySpan<byte> shots, int count)

@@ -11,6 +11,7 @@ var root = new RootCommand("Measures speed and memory, beside the peers that are
     new NoiseBenchmark(),
     new MirrorNoiseBenchmark(),
     new OrderedStatisticsBenchmark(),
+    new ReadoutBenchmark(),
     new ScaleBenchmark(),
     new SearchGrowthBenchmark(),
     new ShotCheckBenchmark(),

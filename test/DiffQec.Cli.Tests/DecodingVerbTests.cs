@@ -159,7 +159,7 @@ public sealed class DecodingVerbTests : IDisposable
         string[] labelsPiped = [.. Count, .. events, "--obs_in", "-"];
 
         ToolRun.Piping([0, 0, 0], Predict).AssertRefused("standard input", "2 bytes");
-        ToolRun.Piping("00000000000\n", [.. Predict, "--in_format", "01"]).AssertRefused("10", "11", "stim m2d");
+        ToolRun.Piping("00000000000\n", [.. Predict, "--in_format", "01"]).AssertRefused("10", "11", "m2d");
         ToolRun.Piping([0, 0], [.. Predict, "--out_format", "ptb64"]).AssertRefused("multiple of 64");
         ToolRun.Of([.. Count, .. events]).AssertRefused("--obs_in");
         ToolRun.Piping("0\n1\n", labelsPiped).AssertRefused("6400 shots", "2 labels");

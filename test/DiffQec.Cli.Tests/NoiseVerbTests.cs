@@ -71,7 +71,7 @@ public sealed class NoiseVerbTests : IDisposable
 
     [Theory]
     [InlineData("", "there are none")]
-    [InlineData("000\n00000\n", "stim m2d")]
+    [InlineData("000\n00000\n", "m2d")]
     public void FitDemLeavesNoFileAfterBadShots(string shots, string cause)
     {
         ToolRun.Piping(shots, "fit_dem", "--dem", _folder.Write("start.dem", Noisy), "--out", _folder.Path("fit.dem"))

@@ -7,7 +7,6 @@ namespace DiffQec.Cli;
 /// <summary>Searches for the best decoder, and writes it with its leaderboard and a program that uses it.</summary>
 internal sealed class ExperimentVerb : Verb
 {
-    private readonly NoiseOptions _noise;
     private readonly TrainingShotOptions _shots;
     private readonly FolderOption _outDir = new(
         "--out_dir", "A new or empty folder for model.zip, the leaderboard and a C# project that uses the model.")
@@ -52,11 +51,11 @@ internal sealed class ExperimentVerb : Verb
             "experiment",
             "Search encoders and settings within a time limit, and write the best model with a leaderboard.")
     {
-        _noise = new NoiseOptions(
+        NoiseOptions noise = new(
             this,
             "A detector error model to sample from. Repeatable, such as once for each round count.",
             repeatable: true);
-        _shots = new TrainingShotOptions(this);
+        _shots = new TrainingShotOptions(this, noise);
         DeclareAll(_outDir, _timeLimit, _ceiling, _encoders, _validation, _seed, _threads, _device);
     }
 
@@ -71,7 +70,7 @@ internal sealed class ExperimentVerb : Verb
 
         MLContext context = call.CreateContext(call.Get(_seed) ?? 0);
         context.GpuDeviceId = _device.ForTraining(call);
-        List<DetectorErrorModel> noiseModels = _noise.LoadAll(call);
+        List<DetectorErrorModel> noiseModels = _shots.LoadNoise(call, start: null);
         IDataView[] rows = _shots.Open(call, noiseModels, start: null);
         string modelPath = Path.Combine(Directory.CreateDirectory(folder).FullName, DecodingProject.ModelName);
         Func<Stream> createModel = call.ReserveOutput(modelPath);

@@ -4,11 +4,15 @@ using Microsoft.ML.DiffQec;
 namespace DiffQec.Cli;
 
 /// <summary>The flags that describe a batch job, which <c>score</c> and <c>submit</c> share.</summary>
-internal sealed class BatchOptions(Verb verb, string threadsDescription)
+internal sealed class BatchOptions(Verb verb, DecoderOptions decoder, string threadsDescription)
 {
     private readonly PathOption<string?> _in = verb.Declare(new PathOption<string?>(
-        "--in", "A file of detection events, or a folder of them, which are taken in the order of their names.", "PATH")
-    { Required = true });
+        "--in",
+        "A file of detection events, or a folder of them, which are taken in the order of their names.",
+        "PATH"));
+
+    private readonly MeasurementOptions _measurements =
+        new(verb, decoder.Noise, (name, description) => new PathOption<string?>(name, description, "PATH"));
 
     private readonly Option<string?> _pattern = verb.Declare(
         new Option<string?>("--in_pattern")
@@ -35,11 +39,17 @@ internal sealed class BatchOptions(Verb verb, string threadsDescription)
 
     private readonly NumberOption<int> _threads = verb.Declare(CommonOptions.Threads(threadsDescription));
 
+    /// <summary>Completes what <see cref="Read"/> gave, once the decoder is open.</summary>
+    public BatchScoringOptions WithCircuit(VerbCall call, BatchScoringOptions options) =>
+        _measurements.Apply(call, options);
+
     public BatchScoringOptions Read(VerbCall call)
     {
         var options = new BatchScoringOptions
         {
-            InputPath = call.Get(_in)!,
+            InputPath = _measurements.AreGiven(call, _in, _format, _appended)
+                ? _measurements.Paths(call)[0]
+                : call.Get(_in) ?? throw new UsageException("--in is required, or else --measurements_in."),
             PartsFolder = call.Get(_folder)!,
             InputPattern = call.Get(_pattern) ?? "*",
             InputFormat = call.Get(_format),

@@ -37,6 +37,11 @@ internal sealed class DecoderOptions(Verb verb)
     private readonly WindowFlags _window = new(verb);
     private readonly DeviceOption _device = verb.Declare(new DeviceOption());
 
+    public NoiseOptions Noise => _experiment.Noise;
+
+    /// <summary>Whether each shot will give the probability of every error.</summary>
+    public bool HasPerShotErrors { get; set; }
+
     /// <param name="call">The command line.</param>
     /// <param name="withProbabilities">Whether probabilities will be read. Matching is faster without them.</param>
     /// <param name="onProcessor">
@@ -68,6 +73,11 @@ internal sealed class DecoderOptions(Verb verb)
             call.Log($"{_effort.Name} changes nothing here, because this model has no cascade.");
         }
 
+        if (!model.TakesPriors && (HasPerShotErrors || Noise.Measurements?.AreSoft(call) == true))
+        {
+            call.Log($"Warning: {DecoderRecipe.IgnoresPriors}");
+        }
+
         var device = new ScoringDevice(onProcessor ? null : call.Get(_device), FallbackToCpu: false);
         try
         {
@@ -88,6 +98,9 @@ internal sealed class DecoderOptions(Verb verb)
     }
 
     public static string Spell(ClassicalDecoder decoder) => DecoderNames.Spell((DecoderName)decoder);
+
+    private static DetectorErrorModel Marked(DetectorErrorModel? noise) => noise?.WithPerShotErrors(null)
+        ?? throw new UsageException("Probabilities of errors need the noise model that has them: give --dem.");
 
     /// <summary>Null stands for <c>--model</c>.</summary>
     private DecoderName? Choose(VerbCall call)
@@ -118,7 +131,7 @@ internal sealed class DecoderOptions(Verb verb)
         }
 
         (int detectorCount, DetectorErrorModel? noise) = _experiment.For(call, model.Model, stage?.Noise);
-        return (model, detectorCount, noise);
+        return (model, detectorCount, HasPerShotErrors ? Marked(model.Experiment(detectorCount, noise)) : noise);
     }
 
     private ShotDecoder OpenClassical(VerbCall call, ClassicalDecoder decoder, bool withProbabilities)
@@ -133,6 +146,7 @@ internal sealed class DecoderOptions(Verb verb)
         DetectorErrorModel noise = _experiment.Noise.Load(call)
             ?? throw new UsageException(
                 "Give a trained model with --model, or a noise model for a classical decoder with --dem or --circuit.");
+        noise = HasPerShotErrors ? Marked(noise) : noise;
         return new ShotDecoder(
             new ClassicalRecipe(decoder, withProbabilities), noise.DetectorCount, noise, window: _window.Read(call));
     }

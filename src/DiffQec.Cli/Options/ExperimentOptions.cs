@@ -18,7 +18,8 @@ internal sealed class ExperimentOptions(Verb verb, string demDescription)
         VerbCall call, TrainedModel model, DetectorErrorModel? bound)
     {
         int? detectors = call.Get(Detectors);
-        DetectorErrorModel? noise = Noise.Load(call) ?? (detectors is null ? bound : null);
+        DetectorErrorModel? noise =
+            Noise.Load(call, model.Settings.ReadsReadout) ?? (detectors is null ? bound : null);
         if (noise is not null && detectors is { } asked && asked != noise.DetectorCount)
         {
             throw new UsageException($"--detectors is {asked}, but {noise.Name} has {noise.DetectorCount} detectors.");

@@ -18,6 +18,7 @@ internal sealed class InspectionOptions
     private readonly SwitchOption _appended;
     private readonly InputFilesOption _labels;
     private readonly ShotFormatOption _labelFormat;
+    private readonly MeasurementOptions _measurements;
     private readonly ReadingOptions _reading;
     private readonly NumberOption<ulong> _seed;
     private readonly NumberOption<int> _steps;
@@ -43,6 +44,9 @@ internal sealed class InspectionOptions
         _appended = verb.Declare(CommonOptions.AppendedObservables());
         _labels = verb.Declare(new InputFilesOption("--obs_in", "The observable flips that happened in --in."));
         _labelFormat = verb.Declare(new ShotFormatOption("--obs_in_format", "--obs_in", ShotFormat.ZeroOne));
+
+        // An attribution is to detection events, so only a report has a use for soft values.
+        _measurements = new(verb, _noise, MeasurementOptions.Files, takesSoft: repeatable);
         _reading = new ReadingOptions(verb);
         _seed = verb.Declare(
             new NumberOption<ulong>("--seed", "The seed of the simulated shots. The default is 0.", 0));
@@ -70,17 +74,19 @@ internal sealed class InspectionOptions
             : throw new UsageException(DecoderOptions.PretrainedNeedsNoise),
     };
 
-    public bool Simulates(VerbCall call) => !call.Has(_events);
+    public bool Simulates(VerbCall call) => !call.Has(_events) && !AreRaw(call);
 
     /// <summary>The experiments, and an explainer for the first.</summary>
     public (List<DetectorErrorModel> Experiments, ShotExplainer Explainer) Load(VerbCall call, DiffQecTransformer model)
     {
-        List<(DetectorErrorModel Noise, StimCircuit? Circuit)> given = _noise.LoadWithCircuits(call);
+        List<(DetectorErrorModel Noise, StimCircuit? Circuit)> given =
+            _noise.LoadWithCircuits(call, model.Recipe.ReadsOutcomes);
         List<DetectorErrorModel> experiments = given.Count > 0 ? [.. given.Select(experiment => experiment.Noise)]
             : model.NoiseModel is { } bound ? [bound]
             : Simulates(call) || model.Model.NoiseModels.Count == 1 ? [.. model.Model.NoiseModels]
             : [];
-        (int files, int labels) = (call.Get(_events)?.Length ?? 0, call.Get(_labels)?.Length ?? 0);
+        int files = (AreRaw(call) ? _measurements.Paths(call) : call.Get(_events))?.Length ?? 0;
+        int labels = call.Get(_labels)?.Length ?? 0;
         string? fault =
             experiments.Count == 0 ? "Say which experiment the shots come from with --dem or --circuit."
             : files > 0 && files != experiments.Count
@@ -113,14 +119,23 @@ internal sealed class InspectionOptions
             return ShotSource.Simulate(noise, call.Get(_seed) ?? 0, simulated);
         }
 
+        ShotReader reader =
+            AreRaw(call) ? _measurements.Open(call, experiment, noise) : OpenEvents(call, experiment, noise);
+        _reading.Apply(call, reader, noise);
+        return ShotSource.Of(reader, reader.Name);
+    }
+
+    private bool AreRaw(VerbCall call) =>
+        _measurements.AreGiven(call, _events, _eventFormat, _appended, _labels, _labelFormat);
+
+    private ShotReader OpenEvents(VerbCall call, int experiment, DetectorErrorModel noise)
+    {
         (string events, string? labels) =
             (call.Get(_events)![experiment], call.Get(_labels)?.ElementAtOrDefault(experiment));
-        ShotReader reader = ShotReader.Open(
+        return ShotReader.Open(
             call.OpenInput(events), VerbCall.InputName(events),
             _eventFormat.For(call, events), noise.DetectorCount, noise.ObservableCount,
             call.Get(_appended), labels is null ? null : call.OpenInput(labels),
             VerbCall.InputName(labels), _labelFormat.For(call, labels));
-        _reading.Apply(call, reader, noise);
-        return ShotSource.Of(reader, VerbCall.InputName(events));
     }
 }

@@ -43,12 +43,16 @@ internal sealed class NoiseOptions
         verb.Declare(_perRound);
     }
 
+    /// <summary>The verb's flags for raw measurements, if it has any.</summary>
+    public MeasurementOptions? Measurements { get; set; }
+
     public bool IsGiven(VerbCall call) => call.Has(_dem) || call.Has(_circuit);
 
     /// <summary>The one noise model, or null when neither flag is given.</summary>
-    public DetectorErrorModel? Load(VerbCall call) => call.Has(_dem) && call.Has(_circuit)
-        ? throw new UsageException("Give --dem or --circuit, not both.")
-        : LoadAll(call).SingleOrDefault();
+    public DetectorErrorModel? Load(VerbCall call, bool readsOutcomes = false) =>
+        call.Has(_dem) && call.Has(_circuit) && Measurements?.AreGiven(call) != true
+            ? throw new UsageException("Give --dem or --circuit, not both.")
+            : LoadAll(call, readsOutcomes).SingleOrDefault();
 
     public DetectorErrorModel LoadRequired(VerbCall call) =>
         Load(call)
@@ -56,10 +60,17 @@ internal sealed class NoiseOptions
                 $"{call.Parsed.CommandResult.Command.Name} needs a noise model: give --dem or --circuit.");
 
     /// <summary>The noise models of both flags, in the order of the command line.</summary>
-    public List<DetectorErrorModel> LoadAll(VerbCall call) => [.. LoadWithCircuits(call).Select(given => given.Noise)];
+    public List<DetectorErrorModel> LoadAll(VerbCall call, bool readsOutcomes = false) =>
+        [.. LoadWithCircuits(call, readsOutcomes).Select(given => given.Noise)];
 
-    /// <summary><see cref="LoadAll"/>, with the circuit of each model that came from one.</summary>
-    public List<(DetectorErrorModel Noise, StimCircuit? Circuit)> LoadWithCircuits(VerbCall call)
+    /// <summary>
+    /// <see cref="LoadAll"/>, with the circuit of each model that came from one. With measurements, the nth
+    /// <c>--dem</c> is the noise of the nth circuit.
+    /// </summary>
+    /// <param name="call">The command line.</param>
+    /// <param name="readsOutcomes">Whether a network will read, or has learned from, raw outcomes.</param>
+    public List<(DetectorErrorModel Noise, StimCircuit? Circuit)> LoadWithCircuits(
+        VerbCall call, bool readsOutcomes = false)
     {
         if (call.Has(_timeCoordinate) && call.Has(_perRound))
         {
@@ -71,22 +82,46 @@ internal sealed class NoiseOptions
             throw new UsageException($"{stray.Name} needs --dem or --circuit.");
         }
 
-        var models = new List<(DetectorErrorModel, StimCircuit?)>();
+        List<(DetectorErrorModel? Noise, StimCircuit? Circuit)> given = [];
         foreach (Token token in call.Parsed.Tokens)
         {
             if (Holds(call, _dem, token))
             {
                 var noise = DetectorErrorModel.Load(call.OpenInput(token.Value), VerbCall.InputName(token.Value));
-                models.Add((WithTime(call, noise), null));
+                given.Add((noise, null));
             }
             else if (Holds(call, _circuit, token))
             {
-                var circuit = StimCircuit.Load(call.OpenInput(token.Value), VerbCall.InputName(token.Value));
-                models.Add((WithTime(call, circuit.ToErrorModel()), circuit));
+                given.Add((null, StimCircuit.Load(call.OpenInput(token.Value), VerbCall.InputName(token.Value))));
             }
         }
 
-        return models;
+        given = Measurements?.AreGiven(call) == true ? Pair(given, readsOutcomes || Measurements.AreSoft(call)) : given;
+        return
+        [
+            .. from own in given
+               let noise = own.Noise ?? MeasurementConverter.Analyze(own.Circuit!, readsOutcomes)
+               select (WithTime(call, noise), own.Circuit),
+        ];
+    }
+
+    private List<(DetectorErrorModel?, StimCircuit?)> Pair(
+        List<(DetectorErrorModel? Noise, StimCircuit? Circuit)> given, bool withReadings)
+    {
+        DetectorErrorModel[] models = [.. given.Select(own => own.Noise).OfType<DetectorErrorModel>()];
+        StimCircuit[] circuits = [.. given.Select(own => own.Circuit).OfType<StimCircuit>()];
+        if (circuits.Length == 0 || (models.Length > 0 && models.Length != circuits.Length))
+        {
+            throw new UsageException(
+                "Raw measurements need the --circuit that was run. A --dem for each circuit may replace its noise.");
+        }
+
+        Measurements!.Converters.AddRange(circuits.Select(circuit => new MeasurementConverter(circuit)));
+        return
+        [
+            .. Measurements.Converters.Select((converter, index) =>
+                (converter.Noise(models.ElementAtOrDefault(index), withReadings), converter.Circuit)),
+        ];
     }
 
     private DetectorErrorModel WithTime(VerbCall call, DetectorErrorModel noise) =>

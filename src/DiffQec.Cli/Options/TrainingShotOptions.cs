@@ -4,7 +4,7 @@ using Microsoft.ML.DiffQec;
 namespace DiffQec.Cli;
 
 /// <summary>The flags that give measured shots to learn from: one pair of files for each experiment.</summary>
-internal sealed class TrainingShotOptions(Verb verb)
+internal sealed class TrainingShotOptions(Verb verb, NoiseOptions noise)
 {
     private readonly InputFilesOption _events = verb.Declare(new InputFilesOption(
         "--in", "Detection events to learn from. Repeatable: the nth file belongs to the nth --dem."));
@@ -29,14 +29,22 @@ internal sealed class TrainingShotOptions(Verb verb)
         1,
         ErrorModelLimits.Observables));
 
+    private readonly MeasurementOptions _measurements = new(verb, noise, MeasurementOptions.Files);
     private readonly ReadingOptions _reading = new(verb);
+
+    /// <summary>The circuits, where the shots are their measurements.</summary>
+    public IEnumerable<StimCircuit> Circuits => _measurements.Converters.Select(converter => converter.Circuit);
+
+    /// <summary>The noise models of the command line. Those of measurements take their readings.</summary>
+    public List<DetectorErrorModel> LoadNoise(VerbCall call, TrainedModel? start) =>
+        noise.LoadAll(call, AreRaw(call) || start?.Settings.ReadsReadout == true);
 
     /// <summary>
     /// A view for each experiment, which can be read once. Files of one experiment follow each other.
     /// </summary>
     public IDataView[] Open(VerbCall call, IReadOnlyList<DetectorErrorModel> noiseModels, TrainedModel? start)
     {
-        int count = CountFiles(call, noiseModels.Count);
+        int count = AreRaw(call) ? _measurements.Paths(call).Length : CountFiles(call, noiseModels.Count);
         if (count == 0 && noiseModels.Count == 0)
         {
             throw new UsageException(
@@ -47,24 +55,29 @@ internal sealed class TrainingShotOptions(Verb verb)
         List<ShotFile> files = [];
         for (int file = 0; file < count; file++)
         {
-            DetectorErrorModel? noise = noiseModels.ElementAtOrDefault(file);
-            ShotReader reader = Open(call, file, noise, start, files.FirstOrDefault()?.Reader.ObservableCount);
-            _reading.Apply(call, reader, noise);
-            files.Add(new ShotFile(VerbCall.InputName(call.Get(_events)![file]), reader, noise));
+            DetectorErrorModel? own = noiseModels.ElementAtOrDefault(file);
+            ShotReader reader = AreRaw(call)
+                ? _measurements.Open(call, file, own)
+                : Open(call, file, own, start, files.FirstOrDefault()?.Reader.ObservableCount);
+            _reading.Apply(call, reader, own);
+            files.Add(new ShotFile(reader.Name, reader, own));
         }
 
+        Readings readings = !AreRaw(call) ? Readings.None : _measurements.AreSoft(call) ? Readings.Soft : Readings.Hard;
         return
         [
-            .. files.GroupBy(file => (file.Reader.DetectorCount, file.Noise?.Fingerprint))
-                .Select(same => Chain(new(same))),
+            .. files
+                .GroupBy(file =>
+                    (file.Reader.DetectorCount, file.Noise?.Varying is null ? file.Noise?.Fingerprint : file.Noise.Key))
+                .Select(same => Chain(new(same), readings)),
         ];
     }
 
-    private static ShotDataView Chain(Queue<ShotFile> files)
+    private static ShotDataView Chain(Queue<ShotFile> files, Readings readings)
     {
         (_, ShotReader first, DetectorErrorModel? noise) = files.Peek();
         return new ShotDataView(
-            first.DetectorCount, first.ObservableCount, noise, rowCount: null, () => new ShotStream(Read))
+            first.DetectorCount, first.ObservableCount, noise, rowCount: null, () => new ShotStream(Read), readings)
         {
             ChecksItself = true,
         };
@@ -84,6 +97,9 @@ internal sealed class TrainingShotOptions(Verb verb)
     }
 
     private static bool ShowsItsLength(ShotFormat format) => format is ShotFormat.ZeroOne or ShotFormat.Csv;
+
+    private bool AreRaw(VerbCall call) =>
+        _measurements.AreGiven(call, _events, _eventFormat, _appended, _labels, _labelFormat, _detectors, _observables);
 
     private int CountFiles(VerbCall call, int noiseModels)
     {

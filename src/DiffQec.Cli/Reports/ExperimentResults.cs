@@ -27,11 +27,11 @@ internal sealed record ExperimentResults(
         TrainedRecipe model, DetectorErrorModel noise, ShotSource shots, int? rounds, CancellationToken interruption)
     {
         using var runtime = new ModelRuntime(model.Model, model.Decoding, default);
-        IDecoderFactory factory = runtime.Bind(noise.DetectorCount, noise);
-        var batch = new ShotBatch(noise.DetectorCount, noise.ObservableCount, factory.BatchSize);
+        DecoderPool decoders = new(runtime.Bind(noise.DetectorCount, noise), noise);
+        var batch = new ShotBatch(noise.DetectorCount, noise.ObservableCount, decoders.BatchSize);
         List<Contender> contenders =
         [
-            new($"DiffQEC ({runtime.Model.Encoder})", model, factory, batch.Capacity),
+            new($"DiffQEC ({runtime.Model.Encoder})", model, decoders, batch.Capacity),
             .. Baselines(runtime.Model, noise, batch.Capacity),
         ];
         Example[] examples =
@@ -70,7 +70,7 @@ internal sealed record ExperimentResults(
             new(
                 name,
                 new ClassicalRecipe(kind, WithGaps: true),
-                ClassicalDecoders.Create(kind, noise, withGaps: true),
+                new(ClassicalDecoders.Create(kind, noise, withGaps: true), noise),
                 capacity);
 
         if (MatchingGraph.TryCreate(noise, out MatchingGraph? graph))
@@ -92,20 +92,22 @@ internal sealed record ExperimentResults(
         }
     }
 
-    private sealed class Contender(string name, DecoderRecipe recipe, IDecoderFactory factory, int capacity)
+    private sealed class Contender(string name, DecoderRecipe recipe, DecoderPool decoders, int capacity)
         : IDisposable
     {
-        private readonly IShotDecoder _decoder = factory.CreateDecoder();
-        private readonly DecodingTally _tally = new(factory.ObservableCount);
+        private readonly DecoderPool _decoder = decoders;
+        private readonly DecodingTally _tally = new(decoders.Factory.ObservableCount);
         private readonly Stopwatch _clock = new();
         private DecoderComparison? _comparison;
 
-        public DecodedBatch Results { get; } = new(factory.ObservableCount, capacity);
+        public DecodedBatch Results { get; } = new(decoders.Factory.ObservableCount, capacity);
 
         public void Decode(ShotBatch batch, Contender model)
         {
+            // Making the decoder is not timed.
+            _decoder.Borrow().Dispose();
             _clock.Start();
-            _decoder.Decode(batch.Syndromes, batch.Count, Results);
+            _decoder.Decode(batch, Results);
             _clock.Stop();
             _tally.Add(batch, Results);
             if (model != this)

@@ -23,7 +23,7 @@ internal sealed class CountMistakesVerb : DecodingVerb
     public override void Run(VerbCall call)
     {
         string? labels = call.Get(_labels);
-        if (labels is null && !call.Get(Appended))
+        if (!Measurements.AreGiven(call, _labels, _labelFormat) && labels is null && !call.Get(Appended))
         {
             throw new UsageException(
                 "count_mistakes needs the flips that happened: give --obs_in or --in_includes_appended_observables.");

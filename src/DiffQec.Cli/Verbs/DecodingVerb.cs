@@ -11,6 +11,8 @@ internal abstract class DecodingVerb : Verb
     private readonly DecoderOptions _decoder;
     private readonly PostSelectionOptions _selection;
     private readonly ReadingOptions _reading;
+    private readonly InputFileOption _priors = new(
+        "--error_probabilities_in", "Each shot's own probability of every error of --dem, in CSV or .npy.");
     private readonly InputFileOption _in = new("--in", "The detection events. The default is standard input.");
     private readonly ShotFormatOption _inFormat;
     private readonly NumberOption<int> _threads = CommonOptions.Threads(
@@ -24,11 +26,15 @@ internal abstract class DecodingVerb : Verb
         _decoder = new DecoderOptions(this);
         _inFormat = new ShotFormatOption("--in_format", "--in", defaultFormat);
         DeclareAll(_in, _inFormat, Appended, _threads, _time);
+        Measurements = new(this, _decoder.Noise, MeasurementOptions.OneFile);
+        Declare(_priors);
         _reading = new ReadingOptions(this);
         _selection = new PostSelectionOptions(this);
     }
 
     protected SwitchOption Appended { get; } = CommonOptions.AppendedObservables();
+
+    protected MeasurementOptions Measurements { get; }
 
     /// <param name="call">The command line.</param>
     /// <param name="outputs">Where the predictions go.</param>
@@ -41,12 +47,14 @@ internal abstract class DecodingVerb : Verb
         Action<ShotBatch, DecodedBatch>? inspect = null)
     {
         PostSelection? selection = _selection.Start(call, counts: inspect is not null);
+        bool isRaw = Measurements.AreGiven(call, _in, _inFormat, Appended, _priors);
+        _decoder.HasPerShotErrors = call.Has(_priors);
         using ShotDecoder decoder = _decoder.Open(
             call, withProbabilities: outputs.Probabilities is not null || selection is not null);
         long start = Stopwatch.GetTimestamp();
         using var writer = new PredictionWriter(decoder.ObservableCount, outputs);
         Sink sink = new(writer, selection, inspect);
-        long shots = decoder.Factory is WindowFactory { IsLong: true }
+        long shots = decoder.Factory is WindowFactory { IsLong: true } && !isRaw && !call.Has(_priors)
             ? DecodeLongShots(call, decoder, labels, sink)
             : DecodeBatches(call, decoder, labels, sink);
         call.Interruption.ThrowIfCancellationRequested();
@@ -89,17 +97,27 @@ internal abstract class DecodingVerb : Verb
 
     private long DecodeBatches(VerbCall call, ShotDecoder decoder, (string Path, ShotFormat Format)? labels, Sink sink)
     {
-        string? events = call.Get(_in);
+        string? events = Measurements.Paths(call).SingleOrDefault() ?? call.Get(_in);
         Stream input = call.OpenInput(events);
 
         // Whoever writes to a pipe may be waiting for the predictions. A count comes only at the end.
-        using ArrivingStream? pipe = sink.Inspect is null && !input.CanSeek ? new(input) : null;
-        using ShotReader reader = ShotReader.Open(
-            pipe ?? input, VerbCall.InputName(events), _inFormat.For(call, events),
-            decoder.DetectorCount, decoder.ObservableCount,
-            call.Get(Appended), labels is { } file ? call.OpenInput(file.Path) : null,
-            VerbCall.InputName(labels?.Path), labels?.Format ?? default);
-        _reading.Apply(call, reader, decoder.Checked);
+        using ArrivingStream? pipe =
+            sink.Inspect is null && !input.CanSeek && !Measurements.AreSoft(call) ? new(input) : null;
+        using ShotReader reader = Measurements.AreGiven(call)
+            ? Measurements.Open(call, 0, decoder.Noise, pipe ?? input)
+            : ShotReader.Open(
+                pipe ?? input, VerbCall.InputName(events), _inFormat.For(call, events),
+                decoder.DetectorCount, decoder.ObservableCount,
+                call.Get(Appended), labels is { } file ? call.OpenInput(file.Path) : null,
+                VerbCall.InputName(labels?.Path), labels?.Format ?? default);
+        if (call.Get(_priors) is string path)
+        {
+            ValueLayout layout = new(decoder.Pool.Noise!.ErrorCount, $"one for each error of {decoder.Noise!.Name}");
+            reader.Priors = ValueReader.Open(call.OpenInput(path), VerbCall.InputName(path), layout);
+        }
+
+        // The model's own probabilities say little of shots that bring others.
+        _reading.Apply(call, reader, call.Has(_priors) ? null : decoder.Checked);
         using var pump = new DecodePump(decoder.Pool, decoder.ObservableCount, Threads(call), reader.Read);
         while (pump.MoveNext() || Await(pipe, pump, sink))
         {

@@ -49,7 +49,7 @@ internal sealed class ExplainVerb : Verb
         using var runtime = new ModelRuntime(model.Model.For(noise), model.Decoding, default);
         using IShotDecoder decoder = runtime.Bind(noise.DetectorCount, noise).CreateDecoder();
         var result = new DecodedBatch(noise.ObservableCount, 1);
-        decoder.Decode(batch.Syndromes, 1, result);
+        decoder.Decode(batch.Syndromes, 1, result, batch.Priors);
 
         var picture = new ShotPicture(
             explainer, noise, ShotCase.Of(index, batch, result, 0, shots.HasLabels),

@@ -10,6 +10,7 @@ internal sealed class FitDemVerb : Verb
     private readonly InputFileOption _in;
     private readonly ShotFormatOption _inFormat;
     private readonly SwitchOption _appended;
+    private readonly MeasurementOptions _measurements;
     private readonly ReadingOptions _reading;
     private readonly SwitchOption _averageOverTime;
     private readonly NumberOption<double> _floor;
@@ -23,6 +24,7 @@ internal sealed class FitDemVerb : Verb
         _inFormat = Declare(new ShotFormatOption("--in_format", "--in", ShotFormat.ZeroOne));
         _appended = Declare(new SwitchOption(
             "--in_includes_appended_observables", "Each record ends with observable flips, which are not used."));
+        _measurements = new(this, _noise, MeasurementOptions.OneFile, takesSoft: false);
         _reading = new ReadingOptions(this);
         _averageOverTime = Declare(
             new SwitchOption("--average_over_time", "Gives an error the same probability in every round of the bulk."));
@@ -39,6 +41,7 @@ internal sealed class FitDemVerb : Verb
 
     public override void Run(VerbCall call)
     {
+        bool isRaw = _measurements.AreGiven(call, _in, _inFormat, _appended);
         DetectorErrorModel start = _noise.LoadRequired(call);
         TextWriter output = call.CreateText(call.Get(_out));
         var fitter = new ErrorModelFitter(start, new ErrorFitSettings
@@ -47,7 +50,7 @@ internal sealed class FitDemVerb : Verb
             Floor = call.Get(_floor) ?? ErrorFitSettings.DefaultFloor,
         });
         string? path = call.Get(_in);
-        using var shots = ShotReader.Open(
+        using ShotReader shots = isRaw ? _measurements.Open(call, 0, start) : ShotReader.Open(
             call.OpenInput(path), VerbCall.InputName(path), _inFormat.For(call, path),
             start.DetectorCount, start.ObservableCount,
             call.Get(_appended), leaveOpen: true);

@@ -37,13 +37,15 @@ internal sealed class GenVerb : Verb
     private readonly SwitchOption _noCnots = new("--no_cnots", "For mirror: leave out the CNOT layers.");
     private readonly NumberOption<int> _seed = new("--seed", "For mirror: chooses the gates. 0 by default.", 0);
     private readonly InputFileOption _in = new(
-        "--in", "In place of --code: a noiseless circuit to add --si1000 to, or - for standard input.");
+        "--in", "In place of --code: a circuit to give --si1000 or --no_resets, or - for standard input.");
+    private readonly SwitchOption _noResets = new(
+        "--no_resets", "Leave out each reset of a qubit that has just been measured, and mend the detectors.");
     private readonly OutputFileOption _out = new("--out", "The circuit. Standard output by default.");
 
     public GenVerb()
         : base("gen", "Write a Stim circuit for a common experiment.")
     {
-        DeclareAll([.. GeneratorFlags, _si1000, _in, _out]);
+        DeclareAll([.. GeneratorFlags, _si1000, _noResets, _in, _out]);
         Validators.Add(RequireCodeOrInput);
     }
 
@@ -79,8 +81,13 @@ internal sealed class GenVerb : Verb
     private Option[] GeneratorFlags =>
         [_code, _task, _distance, _rounds, .. NoiseFlags, _preset, _depolarization, .. MirrorFlags];
 
-    public override void Run(VerbCall call) =>
-        (call.Has(_in) ? AddNoise(call) : Generate(call)).Save(call.CreateOutput(call.Get(_out)));
+    public override void Run(VerbCall call)
+    {
+        StimCircuit circuit = call.Has(_in) ? Load(call) : Generate(call);
+        circuit = !call.Get(_noResets) ? circuit : ResetRemoval.TryApply(circuit)
+            ?? throw new UsageException($"--no_resets: {circuit.Name} resets no qubit that it has just measured.");
+        circuit.Save(call.CreateOutput(call.Get(_out)));
+    }
 
     private static NumberOption<double> Probability(string name, string description) =>
         new(name, description, 0, 1) { HelpName = "P" };
@@ -104,16 +111,18 @@ internal sealed class GenVerb : Verb
         }
     }
 
-    private StimCircuit AddNoise(VerbCall call)
+    private StimCircuit Load(VerbCall call)
     {
         if (GeneratorFlags.FirstOrDefault(call.Has) is { } misfit)
         {
             throw new UsageException($"{misfit.Name} does not go with --in.");
         }
 
-        double probability = call.Get(_si1000) ?? throw new UsageException("--in needs --si1000.");
-        string? path = call.Get(_in);
-        return StimCircuit.Load(call.OpenInput(path), VerbCall.InputName(path)).WithSi1000Noise(probability);
+        string? path = call.Has(_si1000) || call.Has(_noResets)
+            ? call.Get(_in)
+            : throw new UsageException("--in needs --si1000 or --no_resets.");
+        var circuit = StimCircuit.Load(call.OpenInput(path), VerbCall.InputName(path));
+        return call.Get(_si1000) is double probability ? circuit.WithSi1000Noise(probability) : circuit;
     }
 
     private StimCircuit Generate(VerbCall call)

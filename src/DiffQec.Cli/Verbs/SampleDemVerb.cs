@@ -9,11 +9,7 @@ internal sealed class SampleDemVerb : Verb
     private readonly NoiseOptions _noise;
     private readonly NumberOption<long> _shots;
     private readonly NumberOption<ulong> _seed;
-    private readonly OutputFileOption _out;
-    private readonly ShotFormatOption _outFormat;
-    private readonly SwitchOption _append;
-    private readonly OutputFileOption _labelsOut;
-    private readonly ShotFormatOption _labelsFormat;
+    private readonly EventOutputOptions _outputs;
     private readonly OutputFileOption _errorsOut = new(
         "--err_out", "Receives which errors fired: a bit for each error of the model, with its loops unrolled.");
     private readonly ShotFormatOption _errorsFormat = new("--err_out_format", "--err_out", ShotFormat.ZeroOne);
@@ -30,32 +26,17 @@ internal sealed class SampleDemVerb : Verb
         _shots = Declare(new NumberOption<long>("--shots", "How many shots to sample; by default 1.", least: 0));
         _seed = Declare(new NumberOption<ulong>(
             "--seed", "Makes the shots repeat from run to run; by default they differ.", least: 0));
-        _out = Declare(new OutputFileOption("--out", "Receives the detection events; by default standard output."));
-        _outFormat = Declare(new ShotFormatOption("--out_format", "--out", ShotFormat.ZeroOne));
-        _append = Declare(
-            new SwitchOption("--append_observables", "Ends each record of --out with its observable flips."));
-        _labelsOut = Declare(new OutputFileOption("--obs_out", "Receives the observable flips."));
-        _labelsFormat = Declare(new ShotFormatOption("--obs_out_format", "--obs_out", ShotFormat.ZeroOne));
+        _outputs = new(this);
         DeclareAll(_errorsOut, _errorsFormat, _replay, _replayFormat);
     }
 
     public override void Run(VerbCall call)
     {
-        if (call.Has(_labelsOut) && VerbCall.IsStandard(call.Get(_labelsOut)) && VerbCall.IsStandard(call.Get(_out)))
-        {
-            throw new UsageException(
-                "--out and --obs_out would both go to standard output. "
-                    + "Name a file for one, or use --append_observables.");
-        }
-
+        _outputs.Check(call);
         DetectorErrorModel model = LoadModel(call);
         long shots = call.Get(_shots) ?? 1;
         ulong seed = call.Get(_seed) ?? (ulong)Random.Shared.NextInt64();
-        using ShotWriter events = CreateWriter(
-            _out, _outFormat, model.DetectorCount, call.Get(_append) ? model.ObservableCount : 0);
-        using ShotWriter? labels = call.Has(_labelsOut)
-            ? CreateWriter(_labelsOut, _labelsFormat, 0, model.ObservableCount)
-            : null;
+        using EventOutputs events = _outputs.Create(call, model.DetectorCount, model.ObservableCount, shots);
         using ErrorRecordWriter? errors = CreateErrorWriter(call, model, shots);
         List<(int Shot, int Error)>? fired = errors is null ? null : [];
         ErrorReplay? replay = OpenReplay(call, model);
@@ -76,21 +57,11 @@ internal sealed class SampleDemVerb : Verb
             }
 
             events.Write(batch);
-            labels?.Write(batch);
             errors?.Write(fired!, batch.Count);
         }
 
         events.Complete();
-        labels?.Complete();
         errors?.Complete();
-
-        ShotWriter CreateWriter(
-            OutputFileOption file, ShotFormatOption formatFlag, int detectorCount, int observableCount)
-        {
-            ShotFormat format = formatFlag.For(call, call.Get(file));
-            ShotWriter.RequireWholeGroups(format, shots);
-            return new ShotWriter(call.CreateOutput(call.Get(file)), format, detectorCount, observableCount);
-        }
     }
 
     private static ShotFormat FormatOfErrors(VerbCall call, ShotFormatOption flag, string? path) =>

@@ -19,7 +19,7 @@ internal sealed class ScoreVerb : Verb
                 + "After a kill, the same command goes on from where it was.")
     {
         _decoder = new DecoderOptions(this);
-        _job = new BatchOptions(this, "The threads that decode. The default is one for each processor.");
+        _job = new BatchOptions(this, _decoder, "The threads that decode. The default is one for each processor.");
         DeclareAll(_shard, _keepProbabilities);
     }
 
@@ -33,7 +33,7 @@ internal sealed class ScoreVerb : Verb
             KeepProbabilities = call.Get(_keepProbabilities),
         };
         using ShotDecoder decoder = _decoder.Open(call, options.KeepProbabilities);
-        (long total, long decoded) = Score(call, decoder, options);
+        (long total, long decoded) = Score(call, decoder, _job.WithCircuit(call, options));
         call.Log(
             $"Shard {shard}/{shardCount} is finished: "
                 + $"{total:N0} shots{(decoded < total ? $", of which {total - decoded:N0} were done before" : "")}.");

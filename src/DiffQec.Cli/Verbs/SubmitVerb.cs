@@ -21,7 +21,8 @@ internal sealed class SubmitVerb : Verb
                 + "The same command resubmits only what is unfinished.")
     {
         _decoder = new DecoderOptions(this);
-        _job = new BatchOptions(this, "The threads, and the processors asked for, of each task. The default is 1.");
+        _job = new BatchOptions(
+            this, _decoder, "The threads, and the processors asked for, of each task. The default is 1.");
         _scoreFlags = [.. Options.Where(option => option.Name != "--threads")];
         _outputs = new PredictionOptions(this, "Where the merge writes the predicted flips.");
         _outputs.Flips.Required = true;
@@ -54,7 +55,7 @@ internal sealed class SubmitVerb : Verb
     private List<int> Plan(VerbCall call, BatchScoringOptions options)
     {
         using ShotDecoder decoder = _decoder.Open(call, options.KeepProbabilities, onProcessor: true);
-        BatchJob job = BatchJob.Prepare(decoder, options, call.Interruption);
+        BatchJob job = BatchJob.Prepare(decoder, _job.WithCircuit(call, options), call.Interruption);
         ShotRange shots = job.Shots;
         _outputs.CheckAgainst(call, job, options.PartsFolder);
         List<ShotRange> gaps = ShardScorer.Unfinished(job, options.PartsFolder, shots, call.Interruption);

@@ -8,7 +8,6 @@ internal sealed class TrainVerb : Verb
 {
     private const double SecondsInYear = 365 * 24 * 3600;
 
-    private readonly NoiseOptions _noise;
     private readonly TrainingShotOptions _shots;
     private readonly OutputFileOption _out = new(
         "--out", "Where to write the model, a zip that ML.NET's Model.Load reads.")
@@ -71,11 +70,11 @@ internal sealed class TrainVerb : Verb
             "train",
             "Train a model on fresh samples of noise models, on measured shots, or on the first and then the second.")
     {
-        _noise = new NoiseOptions(
+        NoiseOptions noise = new(
             this,
             "A detector error model to sample from. Repeatable, such as once for each round count.",
             repeatable: true);
-        _shots = new TrainingShotOptions(this);
+        _shots = new TrainingShotOptions(this, noise);
         DeclareAll(_out, _start, _encoder, _backbone, _timeLimit, _steps, _seed, _threads, _device, _checkpoint);
         DeclareAll(_validation, _width, _depth, _heads, _learningRate, _reverseSteps, _effort);
     }
@@ -92,7 +91,7 @@ internal sealed class TrainVerb : Verb
         string path = call.Get(_out)!;
         Func<Stream> createOutput = call.ReserveOutput(path);
         using DiffQecTransformer? start = _start.Load(call);
-        DiffQecOptions options = Settings(call, start) with { NoiseModels = _noise.LoadAll(call) };
+        DiffQecOptions options = Settings(call, start) with { NoiseModels = _shots.LoadNoise(call, start?.Model) };
         IDataView[] rows = _shots.Open(call, options.NoiseModels, start?.Model);
         WarnOfSurprises(call, options);
         using DiffQecTransformer model = Fit(call, context, options, rows, start);
@@ -102,6 +101,11 @@ internal sealed class TrainVerb : Verb
         call.Log(
             $"Wrote {(call.Interruption.IsCancellationRequested ? "the best model so far" : "the model")} to {path}: "
                 + $"{Summarise(trained)}.");
+        foreach (string finding in _shots.Circuits.SelectMany(circuit => DeviceReport.Of(circuit, trained)).Distinct())
+        {
+            call.Log(finding);
+        }
+
         if (trained.Layouts.FindConfused() is var (one, other))
         {
             call.Log(

@@ -79,7 +79,7 @@ internal static class Bits
 
     /// <summary>Eight bytes, or those that are left.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ulong WordAt(ReadOnlySpan<byte> packed, int start)
+    public static ulong WordAt(ReadOnlySpan<byte> packed, int start)
     {
         if (packed.Length - start >= sizeof(ulong))
         {

@@ -5,7 +5,9 @@ namespace Microsoft.ML.DiffQec;
 /// </summary>
 internal sealed class BatchInputCursor(BatchJob job) : IDisposable
 {
-    private readonly ShotBatch _buffer = BatchInputFile.NewBatch(job.DetectorCount, job.ObservableCount);
+    private readonly ShotBatch _buffer = BatchInputFile.NewBatch(
+        job.DetectorCount, job.ObservableCount, job.Inputs.Any(input => input.Raw is not null));
+
     private int _file = -1;
     private ShotRange _fileShots;
     private ShotRange _buffered;
@@ -26,6 +28,8 @@ internal sealed class BatchInputCursor(BatchJob job) : IDisposable
             int shotBytes = batch.SyndromeBytes;
             _buffer.Syndromes.AsSpan((int)(_wanted.First - _buffered.First) * shotBytes, count * shotBytes)
                 .CopyTo(batch.Syndromes.AsSpan(batch.Count * shotBytes));
+            batch.PriorCount = _buffer.PriorCount;
+            _buffer.PriorsOf((int)(_wanted.First - _buffered.First), count).CopyTo(batch.PriorsOf(batch.Count, count));
             batch.Count += count;
             _wanted = _wanted with { First = _wanted.First + count };
         }

@@ -1,4 +1,5 @@
 using System.IO.Enumeration;
+using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 using System.Text.Json.Serialization;
 
@@ -11,7 +12,7 @@ namespace Microsoft.ML.DiffQec;
 /// <param name="Bytes">The file's length.</param>
 /// <param name="Modified">The file's time of last change, in UTC.</param>
 /// <param name="Shots">The number of shots.</param>
-/// <param name="Sha256">The hash of its detection events, packed as b8.</param>
+/// <param name="Sha256">The hash of its detection events, packed as b8, and of any values of their own.</param>
 internal sealed record BatchInputFile(
     string Path, ShotFormat Format, bool AppendedObservables, long Bytes, DateTime Modified, long Shots, string Sha256)
 {
@@ -21,10 +22,17 @@ internal sealed record BatchInputFile(
     [JsonIgnore]
     public ShotHalf? Half { get; init; }
 
+    /// <summary>Where it holds measurements: how they are read, and the file of their sweep bits.</summary>
+    [JsonIgnore]
+    public (BatchMeasurements Source, string? Sweep)? Raw { get; init; }
+
     /// <summary>The job's files in order, not yet read.</summary>
     public static List<BatchInputFile> Find(BatchScoringOptions options)
     {
         string input = System.IO.Path.GetFullPath(options.InputPath);
+
+        // Soft measurements show their own format.
+        options = options.Measurements?.AreSoft == true ? options with { InputFormat = ShotFormat.Csv } : options;
         if (!Directory.Exists(input))
         {
             return File.Exists(input)
@@ -68,26 +76,30 @@ internal sealed record BatchInputFile(
         int detectorCount, int observableCount, ShotCheck? check, CancellationToken cancellation)
     {
         using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+        using var priors = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
         using ShotReader reader = Open(detectorCount, observableCount, skip: 0, out _);
         reader.Check = check;
-        ShotBatch batch = NewBatch(detectorCount, observableCount);
+        ShotBatch batch = NewBatch(detectorCount, observableCount, Raw is not null);
         long shots = 0;
         while (reader.Read(batch))
         {
             cancellation.ThrowIfCancellationRequested();
             hash.AppendData(batch.Syndromes, 0, batch.Count * batch.SyndromeBytes);
+            priors.AppendData(MemoryMarshal.AsBytes(batch.PriorsOf(0, batch.Count)));
             shots += batch.Count;
         }
 
         ThrowIfChanged();
+        hash.AppendData(batch.PriorCount > 0 ? priors.GetHashAndReset() : []);
         return this with { Shots = shots, Sha256 = Convert.ToHexStringLower(hash.GetHashAndReset()) };
     }
 
-    public static ShotBatch NewBatch(int detectorCount, int observableCount) =>
+    /// <summary>Measurements may bring a float for each bit.</summary>
+    public static ShotBatch NewBatch(int detectorCount, int observableCount, bool isRaw) =>
         new(
             detectorCount,
             observableCount,
-            Math.Max(64, BytesAtOnce / Math.Max(1, Bits.ByteCount(detectorCount + observableCount))));
+            Math.Max(64, BytesAtOnce / (isRaw ? 8 : 1) / Math.Max(1, Bits.ByteCount(detectorCount + observableCount))));
 
     /// <summary>
     /// Opens the file past as many of the first <paramref name="skip"/> shots as its format lets us seek over.
@@ -104,6 +116,14 @@ internal sealed record BatchInputFile(
         FileStream stream = OpenStream(Path);
         try
         {
+            if (Raw is (BatchMeasurements source, var sweep))
+            {
+                MeasurementReader raw = source.Open(new(stream, Path, Format), sweep);
+                raw.Skip(every * skip);
+                (raw.Half, skipped) = (Half, skip);
+                return raw;
+            }
+
             stream.Position = every * offset;
             var reader = ShotReader.Open(stream, Path, Format, detectorCount, observableCount, AppendedObservables);
             reader.Half = Half;

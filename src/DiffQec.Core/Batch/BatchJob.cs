@@ -42,8 +42,13 @@ internal sealed record BatchJob(
         Directory.CreateDirectory(folder);
         BatchJob? recorded = BatchJobFile.Exists(folder) ? BatchJobFile.Load(folder) : null;
         string half = options.Half switch { null => "", ShotHalf.Even => ", even shots", _ => ", odd shots" };
+        BatchMeasurements? raw = options.Measurements is { } given
+            ? given with { GivesOutcomes = decoder.Recipe.ReadsOutcomes }
+            : null;
+        string?[] sweeps = raw?.FindSweeps(found.Count) ?? [];
+        string name = decoder.Name + half + raw?.Describe(sweeps);
         var job = new BatchJob(
-            decoder.Name + half, decoder.DetectorCount, decoder.Factory.ObservableCount, options.KeepProbabilities, []);
+            name, decoder.DetectorCount, decoder.Factory.ObservableCount, options.KeepProbabilities, []);
         recorded?.ThrowIfSettingsDiffer(job, folder);
 
         // As make does, trust a file whose path, length and time are as recorded. Otherwise every shard would read
@@ -66,10 +71,9 @@ internal sealed record BatchJob(
             ShotCheck? check = index < CheckedFiles && decoder.Checked is { } noise && options.Warn is { } warn
                 ? new(noise, file.Path, warn)
                 : null;
-            return known[file.Path].FirstOrDefault(file.LooksLike) is { } same
-                ? same with { Half = options.Half }
-                : (file with { Half = options.Half })
-                    .Survey(job.DetectorCount, job.ObservableCount, check, cancellation);
+            BatchInputFile? same = known[file.Path].FirstOrDefault(file.LooksLike);
+            file = (same ?? file) with { Half = options.Half, Raw = raw is null ? null : (raw, sweeps[index]) };
+            return same is null ? file.Survey(job.DetectorCount, job.ObservableCount, check, cancellation) : file;
         }
     }
 

@@ -20,6 +20,9 @@ public sealed record BatchScoringOptions
     /// <summary>Whether each record ends with the observables, which are then skipped.</summary>
     public bool AppendedObservables { get; init; }
 
+    /// <summary>If set, the input holds the raw measurements of a circuit, in place of detection events.</summary>
+    public BatchMeasurements? Measurements { get; init; }
+
     /// <summary>The shots of each file to score, if not all.</summary>
     public ShotHalf? Half { get; init; }
 

@@ -98,6 +98,11 @@ internal static class ShardScorer
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(options.Shard, options.ShardCount);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(options.PartShots ?? 1, nameof(options.PartShots));
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(options.Threads ?? 1, nameof(options.Threads));
+        if (options.Measurements is not null && options.AppendedObservables)
+        {
+            throw new ArgumentException("Raw measurements have no appended observables.", nameof(options));
+        }
+
         if (options.Half is ShotHalf half && !Enum.IsDefined(half))
         {
             throw new ArgumentOutOfRangeException(nameof(options), half, "Expected a Half of Even or Odd.");

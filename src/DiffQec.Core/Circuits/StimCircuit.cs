@@ -9,6 +9,9 @@ namespace Microsoft.ML.DiffQec;
 /// </summary>
 public sealed class StimCircuit
 {
+    private int? _measurementCount;
+    private int? _sweepBitCount;
+
     internal StimCircuit(
         string name, CircuitInstruction[] instructions, int detectorCount, int observableCount, string? tooLarge = null)
     {
@@ -21,6 +24,19 @@ public sealed class StimCircuit
 
     /// <summary>One more than the largest observable index that the circuit mentions.</summary>
     public int ObservableCount { get; }
+
+    /// <summary>The results in a record of raw measurements.</summary>
+    /// <exception cref="DiffQecFormatException">They pass the limit.</exception>
+    internal int MeasurementCount => _measurementCount ??=
+        CircuitInstruction.Count(Instructions, line => line.MeasurementCount)
+            is <= CircuitLimits.Measurements and double count
+            ? (int)count
+            : throw new DiffQecFormatException(FormattableString.Invariant(
+                $"{Name}: raw measurements can be read for up to {CircuitLimits.Measurements:N0} results a shot."));
+
+    internal int SweepBitCount => _sweepBitCount ??= CircuitInstruction.TargetCount(Instructions, TargetKinds.Sweep);
+
+    internal int QubitCount => CircuitInstruction.TargetCount(Instructions, TargetKinds.Qubit | TargetKinds.Pauli);
 
     /// <summary>The source, as messages name it.</summary>
     internal string Name { get; }
@@ -252,6 +268,13 @@ public sealed class StimCircuit
         using StreamWriter text = new(stream, leaveOpen: true);
         Save(text);
     }
+
+    /// <summary>A copy with another line in the place of each. It must have the same results and detectors.</summary>
+    internal StimCircuit Rewrite(Func<CircuitInstruction, CircuitInstruction> change) =>
+        new(Name, CircuitInstruction.Rewrite(Instructions, change), DetectorCount, ObservableCount, TooLarge)
+        {
+            _sweepBitCount = SweepBitCount,
+        };
 
     /// <summary>Each run of an instruction of one kind, with its coordinates after the shifts before it.</summary>
     internal IEnumerable<(CircuitInstruction Instruction, double[] Coordinates)> Placed(GateKind kind)

@@ -18,14 +18,16 @@ internal sealed class CascadeDecoder(
 
     private IShotDecoder? _network;
 
-    public void Decode(ReadOnlySpan<byte> syndromes, int count, DecodedBatch results)
+    public void Decode(ReadOnlySpan<byte> syndromes, int count, DecodedBatch results, ShotPriors priors = default)
     {
+        _doubtful.PriorCount = priors.Width;
         for (int shot = 0; shot < count; shot++)
         {
             ReadOnlySpan<byte> syndrome = syndromes.Slice(shot * _doubtful.SyndromeBytes, _doubtful.SyndromeBytes);
-            if (early.Settle(syndrome, results, shot) == CascadeStage.Network)
+            if (early.Settle(syndrome, results, shot, priors[shot]) == CascadeStage.Network)
             {
                 syndrome.CopyTo(_doubtful.Syndrome(_doubtful.Count));
+                priors[shot].CopyTo(_doubtful.PriorsOf(_doubtful.Count));
                 _places[_doubtful.Count++] = shot;
             }
             else
@@ -52,7 +54,7 @@ internal sealed class CascadeDecoder(
             Array.Copy(asked, _places[shot] * bytes, own.Query!.Value.Flips, shot * bytes, bytes);
         }
 
-        (_network ??= createNetwork()).Decode(_doubtful.Syndromes, count, own);
+        (_network ??= createNetwork()).Decode(_doubtful.Syndromes, count, own, _doubtful.Priors);
         for (int shot = 0; shot < count; shot++)
         {
             own.CopyShot(shot, results, _places[shot]);

@@ -48,7 +48,7 @@ internal sealed class DecoderCache(Func<DecoderSource> open) : IDisposable
             if (!_entries.TryGetValue(key, out Entry? entry))
             {
                 _source ??= open();
-                _entries[key] = entry = new Entry(new DecoderPool(_source.Bind(detectorCount, noise)));
+                _entries[key] = entry = new Entry(new DecoderPool(_source.Bind(detectorCount, noise), noise));
             }
 
             if (!held.Contains(entry))

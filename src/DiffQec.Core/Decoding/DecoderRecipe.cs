@@ -9,6 +9,15 @@ namespace Microsoft.ML.DiffQec;
 /// </summary>
 internal abstract record DecoderRecipe
 {
+    public const string IgnoresPriors =
+        "This model has no solver, and was not trained on soft values. So it reads only detection events.";
+
+    /// <summary>Whether hard measurements tell it more than their detection events do.</summary>
+    public virtual bool ReadsOutcomes => false;
+
+    /// <summary>Whether a shot's own values change its result.</summary>
+    public virtual bool TakesPriors => true;
+
     public abstract DecoderSource Open(ScoringDevice device);
 
     /// <summary>
@@ -43,6 +52,10 @@ internal sealed record ClassicalRecipe(ClassicalDecoder Kind, bool WithGaps) : D
 
 internal sealed partial record TrainedRecipe(TrainedModel Model, DiffQecDecodeOptions Decoding) : DecoderRecipe
 {
+    public override bool ReadsOutcomes => Model.Settings.ReadsReadout;
+
+    public override bool TakesPriors => Model.Settings.HasSolver || ReadsOutcomes;
+
     public override DecoderSource Open(ScoringDevice device)
     {
         var runtime = new ModelRuntime(Model, Decoding, device);
@@ -70,6 +83,8 @@ internal sealed partial record TrainedRecipe(TrainedModel Model, DiffQecDecodeOp
 /// <summary>Another decoder, applied to the windows of each shot.</summary>
 internal sealed record WindowRecipe(DecoderRecipe Inner, WindowOptions Options) : DecoderRecipe
 {
+    public override bool ReadsOutcomes => Inner.ReadsOutcomes;
+
     public override DecoderSource Open(ScoringDevice device)
     {
         Options.Validate();

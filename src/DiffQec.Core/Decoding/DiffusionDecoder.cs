@@ -23,12 +23,12 @@ internal sealed class DiffusionDecoder : IShotDecoder
             : null;
     }
 
-    public void Decode(ReadOnlySpan<byte> syndromes, int count, DecodedBatch results)
+    public void Decode(ReadOnlySpan<byte> syndromes, int count, DecodedBatch results, ShotPriors priors = default)
     {
         for (int first = 0; first < count; first += _tileSize)
         {
-            Syndromes tile =
-                new(syndromes[(first * Bits.ByteCount(_detectors))..], _detectors, Math.Min(_tileSize, count - first));
+            ReadOnlySpan<byte> rest = syndromes[(first * Bits.ByteCount(_detectors))..];
+            Syndromes tile = new(rest, _detectors, Math.Min(_tileSize, count - first)) { Priors = priors.From(first) };
             RunFirstPass(tile, results.AllLogOdds.AsSpan(first * _observables, tile.Count * _observables));
             _decision.Decide(_denoiser, tile.Packed, tile.Count, results, first);
         }

@@ -46,12 +46,20 @@ internal sealed class ModelFactory : IDecoderFactory
 
     public IShotDecoder CreateDecoder()
     {
-        IShotDecoder decoder =
-            _windows is not null ? new WindowedDecoder(_layout.Problem, _budget!, _windows, FactoryOf)
-            : Cascades ? new CascadeDecoder(new(_layout.Problem, _budget!), CreateNetwork, this, TileSize)
-            : CreateNetwork();
+        IShotDecoder decoder = _windows is null
+            ? CreateWhole()
+            : new WindowedDecoder(_layout.Problem, _budget!, _windows, FactoryOf);
+
+        // The cascade's own windows rest on the model's weights, so a shot with other ones is decoded whole.
+        decoder = _windows is not null && _layout.Noise!.Varying is not null
+            ? new UsualShotSplitter(decoder, CreateWhole, _layout.Noise)
+            : decoder;
         return _isWindow || _runtime.Options.SampleEachShot ? decoder : new QuietShotCache(decoder, this);
     }
+
+    private IShotDecoder CreateWhole() => Cascades
+        ? new CascadeDecoder(new(_layout.Problem, _budget!), CreateNetwork, this, TileSize)
+        : CreateNetwork();
 
     private DiffusionDecoder CreateNetwork() => new(_runtime, _layout, _runtime.Heads(_budget));
 

@@ -100,11 +100,13 @@ internal static class ModelGraphs
         return graph.ToBytes();
     }
 
-    /// <summary>Declares each input that the encoder asks for, except for events that the graph already has.</summary>
+    /// <summary>Declares each input that the encoder asks for. A graph that has the events has no readout.</summary>
     private sealed class Inputs(OnnxGraph graph, string? events = null) : IEncoderInputs<string>
     {
         public string Shots(string name, string positions, int channels) =>
-            (name == InputLayout.EventsInput ? events : null) ?? graph.Input(name, positions, Shot, channels);
+            events is null ? graph.Input(name, positions, Shot, channels)
+            : name == InputLayout.EventsInput ? events
+            : graph.Node("Mul", [graph.Node("Concat", [events, events], ("axis", -1)), graph.Constant([0])]);
 
         public string Table(string name, params object[] shape) => graph.Input(name, shape);
 

@@ -6,14 +6,18 @@ internal sealed class QueuedShots(IDecoderFactory factory) : IDisposable
     private readonly IShotDecoder _decoder = factory.CreateDecoder();
     private readonly int _stride = Bits.ByteCount(factory.DetectorCount);
     private byte[] _syndromes = [];
+    private float[] _priors = [];
+    private int _priorCount;
 
     public int Count { get; private set; }
 
     public DecodedBatch Results { get; private set; } = new(factory.ObservableCount, 0);
 
-    /// <summary>Gives an empty syndrome to fill.</summary>
-    public Span<byte> Add()
+    /// <summary>Gives an empty syndrome to fill. Either all the queued shots have values, or none has.</summary>
+    public Span<byte> Add(ReadOnlySpan<float> priors = default)
     {
+        _priorCount = priors.Length;
+        priors.CopyTo(GrowingBuffer.Take(ref _priors, (Count + 1) * _priorCount)[(Count * _priorCount)..]);
         if (Count == Results.Capacity)
         {
             Results = new(factory.ObservableCount, Math.Max(64, 2 * Count));
@@ -28,7 +32,7 @@ internal sealed class QueuedShots(IDecoderFactory factory) : IDisposable
     public void Decode()
     {
         (int count, Count) = (Count, 0);
-        _decoder.Decode(_syndromes.AsSpan(0, count * _stride), count, Results);
+        _decoder.Decode(_syndromes.AsSpan(0, count * _stride), count, Results, new(_priors, _priorCount));
     }
 
     public void Dispose() => _decoder.Dispose();

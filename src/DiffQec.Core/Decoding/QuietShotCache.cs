@@ -18,11 +18,11 @@ internal sealed class QuietShotCache(IShotDecoder decoder, IDecoderFactory shape
     private readonly byte[] _missed = new byte[shape.BatchSize * Bits.ByteCount(shape.DetectorCount)];
     private readonly (int Shot, ulong Key)[] _misses = new (int, ulong)[shape.BatchSize];
 
-    public void Decode(ReadOnlySpan<byte> syndromes, int count, DecodedBatch results)
+    public void Decode(ReadOnlySpan<byte> syndromes, int count, DecodedBatch results, ShotPriors priors = default)
     {
-        if (results.Query is not null || shape.DetectorCount >= (1 << BitsPerEvent) - 1)
+        if (results.Query is not null || !priors.IsEmpty || shape.DetectorCount >= (1 << BitsPerEvent) - 1)
         {
-            decoder.Decode(syndromes, count, results);
+            decoder.Decode(syndromes, count, results, priors);
             return;
         }
 

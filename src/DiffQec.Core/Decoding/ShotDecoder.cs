@@ -58,6 +58,8 @@ public sealed class ShotDecoder : IDisposable
 
     internal IDecoderFactory Factory => Pool.Factory;
 
+    internal DecoderRecipe Recipe => _recipe;
+
     /// <inheritdoc cref="DecoderRecipe.Experiment"/>
     internal DetectorErrorModel? Noise => _recipe.Experiment(DetectorCount, _noise);
 
@@ -138,6 +140,36 @@ public sealed class ShotDecoder : IDisposable
         using DecoderCache.Use use = _decoders.Enter();
         return SpanDecoding.Decode(
             use.Bind(DetectorCount, _noise), _threads, syndromes, predictions, scores, confidences);
+    }
+
+    /// <summary>
+    /// <see cref="Decode"/> for shots that bring values of their own. The noise model says what those are: soft
+    /// measurements for a <see cref="MeasurementConverter.NoiseModel"/>, and probabilities of errors after
+    /// <see cref="DetectorErrorModel.WithPerShotErrors"/>.
+    /// </summary>
+    /// <param name="syndromes">The shots, packed.</param>
+    /// <param name="priors"><see cref="DetectorErrorModel.PerShotErrorCount"/> values from 0 to 1 a shot.</param>
+    /// <param name="predictions">Receives the predicted flips, packed.</param>
+    /// <param name="scores">Unless empty, receives the log-odds of each flip.</param>
+    /// <param name="confidences">Unless empty, receives the probability that each whole prediction is right.</param>
+    /// <returns>The number of shots.</returns>
+    /// <exception cref="ArgumentException">A span has the wrong length.</exception>
+    /// <exception cref="DiffQecFormatException">A padding bit is set, or a value is not from 0 to 1.</exception>
+    public int DecodeWithPriors(
+        ReadOnlySpan<byte> syndromes,
+        ReadOnlySpan<float> priors,
+        Span<byte> predictions,
+        Span<float> scores = default,
+        Span<float> confidences = default)
+    {
+        if (priors.IsEmpty && !syndromes.IsEmpty)
+        {
+            throw new ArgumentException("Expected the values of each shot, but got none.", nameof(priors));
+        }
+
+        using DecoderCache.Use use = _decoders.Enter();
+        return SpanDecoding.Decode(
+            use.Bind(DetectorCount, _noise), _threads, syndromes, predictions, scores, confidences, priors);
     }
 
     /// <summary>Starts to decode a shot round by round. The decoder must have been opened with windows.</summary>

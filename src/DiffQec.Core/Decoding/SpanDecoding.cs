@@ -11,16 +11,20 @@ internal static class SpanDecoding
         ReadOnlySpan<byte> syndromes,
         Span<byte> predictions,
         Span<float> scores,
-        Span<float> confidences)
+        Span<float> confidences,
+        ReadOnlySpan<float> priors = default)
     {
         IDecoderFactory factory = decoders.Factory;
         int count = CountShots(factory, syndromes, predictions.Length);
-        CheckRoom(
-            predictions.Length, (long)count * Bits.ByteCount(factory.ObservableCount), count, nameof(predictions));
-        CheckRoom(scores.Length, scores.IsEmpty ? 0 : (long)count * factory.ObservableCount, count, nameof(scores));
-        CheckRoom(confidences.Length, confidences.IsEmpty ? 0 : count, count, nameof(confidences));
-
-        if (factory is WindowFactory { IsLong: true } && threads > 1 && count < 4 * threads)
+        int observables = factory.ObservableCount;
+        PackedRecords.CheckRoom(predictions.Length, Bits.ByteCount(observables), count, nameof(predictions));
+        PackedRecords.CheckRoom(scores.Length, scores.IsEmpty ? 0 : observables, count, nameof(scores));
+        PackedRecords.CheckRoom(confidences.Length, confidences.IsEmpty ? 0 : 1, count, nameof(confidences));
+        if (!priors.IsEmpty)
+        {
+            CheckPriors(decoders.Noise, priors, count);
+        }
+        else if (factory is WindowFactory { IsLong: true } && threads > 1 && count < 4 * threads)
         {
             DecodeLongShots(decoders, threads, syndromes, predictions, scores, confidences);
             return count;
@@ -28,9 +32,9 @@ internal static class SpanDecoding
 
         // Other threads cannot hold spans, so the memory is pinned until they have all finished.
         fixed (byte* input = syndromes, flips = predictions)
-        fixed (float* logOdds = scores, confidence = confidences)
+        fixed (float* logOdds = scores, confidence = confidences, values = priors)
         {
-            var call = new PinnedCall(decoders, count, input, flips, logOdds, confidence);
+            var call = new PinnedCall(decoders, count, input, values, flips, logOdds, confidence);
             int batches = (int)(((long)count + factory.BatchSize - 1) / factory.BatchSize);
             if (threads > 1 && batches > 1)
             {
@@ -87,49 +91,29 @@ internal static class SpanDecoding
         }
     }
 
-    public static int CountShots(IDecoderFactory factory, ReadOnlySpan<byte> syndromes, int predictionBytes)
-    {
-        int shotBytes = Bits.ByteCount(factory.DetectorCount);
-        if (shotBytes == 0)
-        {
-            return predictionBytes / Bits.ByteCount(factory.ObservableCount);
-        }
+    public static int CountShots(IDecoderFactory factory, ReadOnlySpan<byte> syndromes, int predictionBytes) =>
+        factory.DetectorCount == 0
+            ? predictionBytes / Bits.ByteCount(factory.ObservableCount)
+            : PackedRecords.Count(syndromes, factory.DetectorCount, "detectors", nameof(syndromes));
 
-        if (syndromes.Length % shotBytes != 0)
+    private static void CheckPriors(DetectorErrorModel? noise, ReadOnlySpan<float> priors, int count)
+    {
+        int width = noise?.PerShotErrorCount ?? 0;
+        if (priors.Length != (long)count * width)
         {
             throw new ArgumentException(
-                $"Expected whole shots of {shotBytes} bytes for {factory.DetectorCount} detectors, "
-                    + $"but got {syndromes.Length} bytes.",
-                nameof(syndromes));
+                width == 0
+                    ? "The model has no per-shot errors. WithPerShotErrors or a MeasurementConverter gives some."
+                    : $"Expected {width} values for each of {count} shots, but got {priors.Length} in all.",
+                nameof(priors));
         }
 
-        int count = syndromes.Length / shotBytes;
-        int bitsInLastByte = factory.DetectorCount % 8;
-        for (int shot = 0; shot < count && bitsInLastByte > 0; shot++)
-        {
-            if (syndromes[((shot + 1) * shotBytes) - 1] >> bitsInLastByte != 0)
-            {
-                throw new DiffQecFormatException(
-                    $"Shot {shot} has a bit set after its {factory.DetectorCount} detectors. Padding must be zero: "
-                        + "check the detector count, and leave out appended observables.");
-            }
-        }
-
-        return count;
-    }
-
-    private static void CheckRoom(int length, long needed, int count, string name)
-    {
-        if (length < needed)
-        {
-            throw new ArgumentException(
-                $"Expected room for {needed} values for {count} shots, but got {length}.", name);
-        }
+        PackedRecords.Count(priors, width, nameof(priors));
     }
 
     /// <summary>The outputs that the caller does not want are null.</summary>
     private readonly unsafe struct PinnedCall(
-        DecoderPool decoders, int count, byte* syndromes, byte* flips, float* logOdds, float* confidence)
+        DecoderPool decoders, int count, byte* syndromes, float* priors, byte* flips, float* logOdds, float* confidence)
     {
         public void DecodeBatch(int batch)
         {
@@ -139,8 +123,12 @@ internal static class SpanDecoding
             using DecoderPool.Loan loan = decoders.Borrow();
             DecodedBatch results = loan.Scratch;
             results.Number(first, shots);
-            loan.Decoder.Decode(
-                new ReadOnlySpan<byte>(syndromes + (first * shotBytes), shots * shotBytes), shots, results);
+            int width = priors == null ? 0 : decoders.Noise!.PerShotErrorCount;
+            loan.Decode(
+                new ReadOnlySpan<byte>(syndromes + (first * shotBytes), shots * shotBytes),
+                shots,
+                results,
+                new(new(priors + (first * width), shots * width), width));
             CopyOut(results.AllFlips, flips, first, shots, results.FlipBytes);
             CopyOut(results.AllLogOdds, logOdds, first, shots, results.ObservableCount);
             CopyOut(results.Confidence, confidence, first, shots, 1);

@@ -25,7 +25,7 @@ internal sealed class WindowedDecoder(
     private readonly List<int> _items = [];
     private byte[] _near = [];
 
-    public void Decode(ReadOnlySpan<byte> syndromes, int count, DecodedBatch results)
+    public void Decode(ReadOnlySpan<byte> syndromes, int count, DecodedBatch results, ShotPriors priors = default)
     {
         int stride = Bits.ByteCount(_graph.DetectorCount);
         _parts.Clear();

@@ -12,8 +12,17 @@ internal class EncoderHost(InputLayout layout)
     }
 
     /// <summary>Fills one of the layout's inputs.</summary>
-    public virtual void Write(ShotInput input, in Syndromes shots, BatchRange range, Span<float> tensor) =>
-        layout.WriteEvents(shots, range, tensor);
+    public virtual void Write(ShotInput input, in Syndromes shots, BatchRange range, Span<float> tensor)
+    {
+        if (input.Name == ReadoutInput.Name)
+        {
+            layout.Readout.Write(shots, range, tensor);
+        }
+        else
+        {
+            layout.WriteEvents(shots, range, tensor);
+        }
+    }
 
     /// <summary>Gives the evidence of one shot.</summary>
     /// <param name="shot">The shot.</param>

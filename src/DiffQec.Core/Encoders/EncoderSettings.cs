@@ -17,6 +17,9 @@ internal abstract record EncoderSettings
 
     public int Depth { get; init; }
 
+    /// <summary>Whether a network over rounds has the <see cref="ReadoutInput"/> too.</summary>
+    public bool ReadsReadout { get; init; }
+
     internal abstract DiffQecEncoder Kind { get; }
 
     /// <summary>The sites that the network has weights for, or null if it takes any detectors.</summary>
@@ -46,7 +49,8 @@ internal abstract record EncoderSettings
     /// Whether the sizes are within the stated limits and agree with each other. It must bound every table that is
     /// made before the weights are read, since the length of a file does not.
     /// </summary>
-    internal virtual bool IsValid => Width is >= 1 and <= 1024 && Depth is >= 0 and <= 32 && Sites?.IsValid != false;
+    internal virtual bool IsValid =>
+        Width is >= 1 and <= 1024 && Depth is >= 0 and <= 32 && (Sites?.IsValid ?? !ReadsReadout);
 
     /// <summary>A copy with the sizes that are given. Heads count only where there is an ensemble.</summary>
     internal virtual EncoderSettings Resized(int? width, int? depth, int? heads) =>

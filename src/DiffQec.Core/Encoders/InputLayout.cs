@@ -29,15 +29,13 @@ internal abstract class InputLayout
     }
 
     /// <summary>For a network over rounds.</summary>
-    protected InputLayout(Experiment experiment, SiteGrid grid, string[] slots)
+    protected InputLayout(Experiment experiment, EncoderSettings settings, string[] slots)
         : this(
             experiment,
             SolverKind.Matching,
             experiment.Detectors!.Placement,
-            grid.Clock(experiment.Detectors.RoundCount),
-            problem => Slots.Place(slots, experiment.Detectors, problem))
-    {
-    }
+            settings.Sites!.Clock(experiment.Detectors.RoundCount),
+            problem => Slots.Place(slots, experiment.Detectors, problem)) => ReadsReadout = settings.ReadsReadout;
 
     public int DetectorCount { get; }
 
@@ -62,7 +60,16 @@ internal abstract class InputLayout
     public int PositionCount => IsOverRounds ? Events.PositionCount : Variables.PositionCount;
 
     /// <summary>The inputs that depend on the shots, which an <see cref="EncoderHost"/> fills.</summary>
-    public virtual IReadOnlyList<ShotInput> Inputs => [new(EventsInput, Events.PositionCount, EventChannels)];
+    public virtual IReadOnlyList<ShotInput> Inputs =>
+    [
+        new(EventsInput, Events.PositionCount, EventChannels),
+        .. ReadsReadout ? [new(ReadoutInput.Name, Events.PositionCount, 2 * EventChannels)] : (ShotInput[])[],
+    ];
+
+    /// <inheritdoc cref="EncoderSettings.ReadsReadout"/>
+    public bool ReadsReadout { get; }
+
+    public ReadoutInput Readout => field ??= new(this);
 
     /// <summary>The inputs that are the same for every shot.</summary>
     public virtual IReadOnlyList<Table<float>> Tables => [];

@@ -8,9 +8,11 @@ internal sealed class RoundBackbone
 {
     private readonly Layer _input;
     private readonly (Layer Window, Layer Mix)[] _blocks;
+    private readonly Layer? _readout;
 
-    public RoundBackbone(ParameterList parameters, int inputs, int width, int depth)
+    public RoundBackbone(ParameterList parameters, EncoderSettings settings, int inputs)
     {
+        (int width, int depth) = (settings.Width, settings.Depth);
         _input = parameters.Hidden("backbone.input", [width, inputs <= width / 2 ? 3 : 1, 1, inputs], 2);
         _blocks =
         [
@@ -18,12 +20,13 @@ internal sealed class RoundBackbone
                 parameters.Hidden($"backbone.{block}.window", [width, 3, 1, width], 1.4f),
                 parameters.Hidden($"backbone.{block}.mix", [width, 1, 1, width], 0.5f))),
         ];
+        _readout = ReadoutInput.Declare(parameters, settings, width);
     }
 
     /// <summary>[round, shot, channel] to the image [1, round, shot, channel].</summary>
-    public T Forward<T>(ITensorOps<T> ops, T rounds)
+    public T Forward<T>(ITensorOps<T> ops, IEncoderInputs<T> inputs, T rounds)
     {
-        T hidden = ops.Convolve(ops.AsImage(rounds), _input);
+        T hidden = ReadoutInput.Add(ops, inputs, _readout, ops.Convolve(ops.AsImage(rounds), _input));
         for (int block = 0; block < _blocks.Length; block++)
         {
             // Later blocks look further, since leakage lasts for several rounds.

@@ -1,5 +1,5 @@
 namespace Microsoft.ML.DiffQec;
 
-/// <summary>The layout of a network that reads nothing but the detection events of each round.</summary>
-internal sealed class RoundLayout(Experiment experiment, SiteGrid grid, string[] slots)
-    : InputLayout(experiment, grid, slots);
+/// <summary>The layout of a network that reads each round as it is, with no solver.</summary>
+internal sealed class RoundLayout(Experiment experiment, EncoderSettings settings, string[] slots)
+    : InputLayout(experiment, settings, slots);

@@ -63,6 +63,12 @@ public sealed class DetectorErrorModel
     public IReadOnlyList<ErrorMechanism> Errors =>
         field ??= new ListView<ErrorMechanism>(ErrorCount, error => new ErrorMechanism(this, error));
 
+    /// <summary>The values that each shot may bring: see <see cref="WithPerShotErrors"/>.</summary>
+    public int PerShotErrorCount => Varying?.Count ?? 0;
+
+    /// <summary>What those values are of. The model's text and its fingerprint leave it out.</summary>
+    internal VaryingErrors? Varying { get; init; }
+
     /// <summary>The source, as messages name it.</summary>
     internal string Name { get; }
 
@@ -97,8 +103,9 @@ public sealed class DetectorErrorModel
     /// <summary>A hash of the counts, errors, decompositions and coordinates, which saving and loading keep.</summary>
     internal string Fingerprint => field ??= HashContent();
 
-    /// <summary>The same as a key that unrolls no long loop. Equal models that are folded apart differ in it.</summary>
-    internal string Key => field ??= Folded is { HasLongLoop: true } folded ? folded.Describe() : Fingerprint;
+    /// <summary>A key that unrolls no long loop. Equal models that are folded or vary apart differ in it.</summary>
+    internal string Key =>
+        field ??= Folded is { HasLongLoop: true } folded ? folded.Describe() : Fingerprint + Varying?.Describe();
 
     /// <summary>Reads a model from a file or a named pipe.</summary>
     /// <param name="path">The file, usually named <c>*.dem</c>.</param>
@@ -190,6 +197,14 @@ public sealed class DetectorErrorModel
             ? With(model => Timeline.OfSizes(model.DetectorCount, sizes))
             : throw new ArgumentException("Expected one or more positive counts.", nameof(counts));
     }
+
+    /// <summary>
+    /// The same model, for shots that each give the probabilities of some errors, as erasure or a lost atom tells them.
+    /// Decode those with <see cref="ShotDecoder.DecodeWithPriors"/>. Loops are unrolled, and its text has no such mark.
+    /// </summary>
+    /// <param name="errors">Indices into <see cref="Errors"/>, in the order of a shot's values. Null is all.</param>
+    /// <exception cref="ArgumentException">There is none, one is out of range, or one comes twice.</exception>
+    public DetectorErrorModel WithPerShotErrors(IEnumerable<int>? errors) => PerShotErrors.Mark(this, errors);
 
     /// <summary>Writes the model to a file, which appears whole or not at all.</summary>
     /// <param name="path">The file to create or replace.</param>
@@ -286,9 +301,17 @@ public sealed class DetectorErrorModel
             throw new ArgumentException($"Expected {ErrorCount} probabilities from 0 to 1.", nameof(probabilities));
         }
 
-        return _unrolled?.Value.WithProbabilities(probabilities)
-            ?? new(Name, DetectorCount, ObservableCount, probabilities, Effects, Placements) { _toldTime = _toldTime };
+        return WithVarying(Varying, probabilities);
     }
+
+    /// <summary>The same errors, unrolled, with other ones that vary.</summary>
+    internal DetectorErrorModel WithVarying(VaryingErrors? varying, double[] probabilities) =>
+        _unrolled?.Value.WithVarying(varying, probabilities)
+        ?? new(Name, DetectorCount, ObservableCount, probabilities, Effects, Placements)
+        {
+            _toldTime = _toldTime,
+            Varying = varying,
+        };
 
     private static void Append<T>(IncrementalHash hash, ReadOnlySpan<T> values)
         where T : struct
@@ -306,6 +329,7 @@ public sealed class DetectorErrorModel
                 Name, model.DetectorCount, ObservableCount, model.Probabilities, model.Effects, time.ToCoordinates())
             {
                 _toldTime = time,
+                Varying = model.Varying,
             };
         }
 

@@ -9,12 +9,17 @@ internal static class ErrorMerging
     {
         var firstWithEffect = new HashSet<int>(model.ErrorCount, new SameLists(model.Detectors, model.Observables));
         double[] merged = new double[model.ErrorCount];
-        for (int error = 0; error < model.ErrorCount; error++)
+        int[] numbers = model.Varying is null ? [] : [.. Enumerable.Repeat(-1, model.ErrorCount)];
+        for (int error = 0, kept = 0; error < model.ErrorCount; error++)
         {
             if (model.Probabilities[error] > 0 && model.Detectors[error].Length + model.Observables[error].Length > 0)
             {
                 int first = FirstLike(firstWithEffect, error);
                 merged[first] = Math.Min(1, Parity.EitherAlone(merged[first], model.Probabilities[error]));
+                if (model.Varying is not null)
+                {
+                    numbers[error] = first == error ? kept++ : numbers[first];
+                }
             }
         }
 
@@ -25,7 +30,10 @@ internal static class ErrorMerging
 
         return new DetectorErrorModel(
             model.Name, model.DetectorCount, model.ObservableCount,
-            Array.FindAll(merged, probability => probability > 0), Keep(model.Effects, merged), model.Placements);
+            Array.FindAll(merged, probability => probability > 0), Keep(model.Effects, merged), model.Placements)
+        {
+            Varying = model.Varying?.Renumber(numbers),
+        };
     }
 
     /// <summary>

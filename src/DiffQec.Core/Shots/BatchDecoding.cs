@@ -38,7 +38,7 @@ internal static class BatchDecoding
         for (int pass = 0; pass < 2 || Stopwatch.GetElapsedTime(began) < atLeast; pass++)
         {
             long started = Stopwatch.GetTimestamp();
-            decoder.Decode(shots.Syndromes.AsSpan(0, count * shots.SyndromeBytes), count, results);
+            decoder.Decode(shots.Syndromes.AsSpan(0, count * shots.SyndromeBytes), count, results, shots.Priors);
             best = Math.Min(best, Stopwatch.GetElapsedTime(started).TotalSeconds);
         }
 

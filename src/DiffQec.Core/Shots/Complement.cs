@@ -79,13 +79,13 @@ internal sealed class Complement
     {
         private byte[] _syndromes = [];
 
-        public void Decode(ReadOnlySpan<byte> syndromes, int count, DecodedBatch results)
+        public void Decode(ReadOnlySpan<byte> syndromes, int count, DecodedBatch results, ShotPriors priors = default)
         {
             Span<byte> own = GrowingBuffer.Take(ref _syndromes, count * complement.Detectors.Length);
             Span<byte> asked = results.Query is (byte[] flips, _) ? flips.AsSpan(0, count * results.FlipBytes) : [];
             syndromes[..own.Length].CopyTo(own);
             complement.Flip(own, asked);
-            inner.Decode(own, count, results);
+            inner.Decode(own, count, results, priors);
             complement.Flip([], asked);
             complement.Flip([], results.AllFlips.AsSpan(0, count * results.FlipBytes));
             for (int shot = 0; shot < count; shot++)

@@ -29,8 +29,8 @@ internal sealed class DecodePump : IDisposable
         _pump = new OrderedPump<Job>(
             threads,
             create: () => new Job(
-                new ShotBatch(factory.DetectorCount, labelCount, factory.BatchSize),
-                new DecodedBatch(factory.ObservableCount, factory.BatchSize)),
+                new ShotBatch(factory.DetectorCount, labelCount, decoders.BatchSize),
+                new DecodedBatch(factory.ObservableCount, decoders.BatchSize)),
             fill: job => read(job.Shots) && Number(job),
             work: job => decoders.Decode(job.Shots, job.Results));
     }

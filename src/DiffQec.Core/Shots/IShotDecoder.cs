@@ -12,7 +12,8 @@ internal interface IShotDecoder : IDisposable
     /// <param name="syndromes">Packed detection events: [shot, byte].</param>
     /// <param name="count">The number of shots.</param>
     /// <param name="results">Receives the results.</param>
-    void Decode(ReadOnlySpan<byte> syndromes, int count, DecodedBatch results);
+    /// <param name="priors">The shots' own values, once <see cref="Reversal"/> has been applied.</param>
+    void Decode(ReadOnlySpan<byte> syndromes, int count, DecodedBatch results, ShotPriors priors = default);
 }
 
 /// <summary>What the threads that decode one experiment share. It is safe to use from all of them.</summary>

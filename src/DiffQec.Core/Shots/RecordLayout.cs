@@ -1,17 +1,40 @@
 namespace Microsoft.ML.DiffQec;
 
+internal enum RecordKind
+{
+    Events,
+    Measurements,
+    SweepBits,
+}
+
 /// <summary>The bits of one record of a shot file: detectors, then observables, with no padding between them.</summary>
 internal readonly record struct RecordLayout(int Detectors, int Observables)
 {
+    /// <summary>What the first bits are, where they are not detectors.</summary>
+    public RecordKind Kind { get; init; }
+
     public int BitCount => Detectors + Observables;
 
     public int Bytes => Bits.ByteCount(BitCount);
 
     /// <summary>The usual reasons for a record of another length, to end a message with.</summary>
-    public string Advice => Detectors == 0 && Observables > 0
-        ? "Check the file's format, and that it holds the observables of this experiment."
+    public string Advice =>
+        Kind != RecordKind.Events ? "Check the file's format, and that the circuit is the one that was run."
+        : Detectors == 0 && Observables > 0
+            ? "Check the file's format, and that it holds the observables of this experiment."
         : "Check the file's format, that it belongs to this experiment, and whether observables are appended. "
-            + "Raw measurements must first become detection events, with `stim m2d`.";
+            + "Raw measurements go in --measurements_in, or through m2d.";
+
+    /// <summary>The letter that names those bits in the dets format and in a header.</summary>
+    public char Letter => Kind == RecordKind.Events ? 'D' : 'M';
+
+    /// <summary>The tool's flag for the format of such a file.</summary>
+    public string FormatFlag => Kind switch
+    {
+        RecordKind.Measurements => "--measurements_in_format (in m2d, --in_format)",
+        RecordKind.SweepBits => "--sweep_format",
+        _ => Detectors == 0 ? "--obs_in_format" : "--in_format",
+    };
 
     /// <summary>Cuts a packed record in two at the bit where its observables begin.</summary>
     public void Split(ReadOnlySpan<byte> record, Span<byte> syndrome, Span<byte> label)
@@ -45,7 +68,9 @@ internal readonly record struct RecordLayout(int Detectors, int Observables)
 
     /// <summary>Such as "25 bits (24 detectors and 1 observable)".</summary>
     public override string ToString() => Counted(BitCount, "bit") + (
-        Observables == 0 ? $" ({Counted(Detectors, "detector")})"
+        Kind != RecordKind.Events
+            ? $" ({Counted(Detectors, Kind == RecordKind.SweepBits ? "sweep bit" : "measurement")})"
+        : Observables == 0 ? $" ({Counted(Detectors, "detector")})"
         : Detectors == 0 ? $" ({Counted(Observables, "observable")})"
         : $" ({Counted(Detectors, "detector")} and {Counted(Observables, "observable")})");
 

@@ -5,6 +5,8 @@ namespace Microsoft.ML.DiffQec;
 /// </summary>
 internal sealed class ShotBatch(int detectorCount, int observableCount, int capacity)
 {
+    private float[] _priors = [];
+
     public int DetectorCount { get; } = detectorCount;
 
     public int ObservableCount { get; } = observableCount;
@@ -23,6 +25,15 @@ internal sealed class ShotBatch(int detectorCount, int observableCount, int capa
 
     /// <summary>[shot, byte]</summary>
     public byte[] Labels { get; } = new byte[checked(capacity * Bits.ByteCount(observableCount))];
+
+    /// <summary>The values that each shot brings for the <see cref="VaryingErrors"/> of its model, or 0.</summary>
+    public int PriorCount
+    {
+        get;
+        set => GrowingBuffer.Take(ref _priors, checked(Capacity * (field = value)));
+    }
+
+    public ShotPriors Priors => new(_priors, PriorCount);
 
     /// <summary>
     /// A batch for passing shots along: up to 1,024 of them, and fewer where they would take more than 16 MB.
@@ -44,6 +55,8 @@ internal sealed class ShotBatch(int detectorCount, int observableCount, int capa
             batch.Count = Math.Min(batch.Capacity, Count - read);
             Syndromes.AsSpan(read * SyndromeBytes, batch.Count * SyndromeBytes).CopyTo(batch.Syndromes);
             Labels.AsSpan(read * LabelBytes, batch.Count * LabelBytes).CopyTo(batch.Labels);
+            batch.PriorCount = PriorCount;
+            PriorsOf(read, batch.Count).CopyTo(batch.PriorsOf(0, batch.Count));
             read += batch.Count;
             return batch.Count > 0;
         };
@@ -57,6 +70,7 @@ internal sealed class ShotBatch(int detectorCount, int observableCount, int capa
         {
             Syndrome(shot).CopyTo(Syndrome(kept));
             Label(shot).CopyTo(Label(kept));
+            PriorsOf(shot).CopyTo(PriorsOf(kept));
         }
 
         Count = kept;
@@ -65,4 +79,6 @@ internal sealed class ShotBatch(int detectorCount, int observableCount, int capa
     public Span<byte> Syndrome(int shot) => Syndromes.AsSpan(shot * SyndromeBytes, SyndromeBytes);
 
     public Span<byte> Label(int shot) => Labels.AsSpan(shot * LabelBytes, LabelBytes);
+
+    public Span<float> PriorsOf(int first, int count = 1) => _priors.AsSpan(first * PriorCount, count * PriorCount);
 }

@@ -1,50 +1,19 @@
-using System.Globalization;
-
 namespace Microsoft.ML.DiffQec;
 
-/// <summary>
-/// Streams shots from a file of detection events, with their labels appended, in a second file, or absent.
-/// It never seeks.
-/// </summary>
-internal sealed class ShotReader : IDisposable
+/// <summary>Streams the shots of files: detection events, or the raw measurements that give them.</summary>
+/// <param name="name">What messages call the shots.</param>
+/// <param name="owned">The streams that it closes.</param>
+internal abstract class ShotReader(string name, Stream?[] owned) : IDisposable
 {
-    private readonly Stream _stream;
-    private readonly RecordReader _events;
-    private readonly RecordReader? _labels;
-    private readonly RecordLayout _eventLayout;
-    private readonly Stream?[] _owned;
-    private byte[] _joined = [];
-    private long _read;
     private bool _ended;
 
-    private ShotReader(
-        Stream stream,
-        RecordReader events,
-        RecordReader? labels,
-        int? detectorCount,
-        int? observableCount,
-        bool appended,
-        Stream?[] owned)
-    {
-        (_stream, _events, _labels, _owned) = (stream, events, labels, owned);
-        RecordLayout shown = detectorCount is null ? events.PeekLayout() : default;
-        ObservableCount = observableCount ?? InferObservables(shown, appended);
-        DetectorCount = detectorCount
-            ?? (appended && shown.Observables == 0 ? Math.Max(0, shown.BitCount - ObservableCount) : shown.Detectors);
-        ArgumentOutOfRangeException.ThrowIfNegative(DetectorCount, nameof(detectorCount));
-        ArgumentOutOfRangeException.ThrowIfNegative(ObservableCount, nameof(observableCount));
-        _eventLayout = new RecordLayout(DetectorCount, appended ? ObservableCount : 0);
-        HasLabels = appended || labels is not null;
-    }
+    public int DetectorCount { get; protected init; }
 
-    public int DetectorCount { get; }
+    public int ObservableCount { get; protected init; }
 
-    public int ObservableCount { get; }
+    public bool HasLabels { get; protected init; }
 
-    public bool HasLabels { get; }
-
-    /// <summary>What messages call the detection events.</summary>
-    public string Name => _events.Name;
+    public string Name => name;
 
     /// <summary>How many shots have been given.</summary>
     public long ShotCount { get; private set; }
@@ -55,7 +24,14 @@ internal sealed class ShotReader : IDisposable
     /// <summary>Sees the shots of both halves as they are read.</summary>
     public ShotCheck? Check { get; set; }
 
-    private RecordLayout LabelLayout => new(0, ObservableCount);
+    /// <summary>If set, gives each shot its own values.</summary>
+    public ValueReader? Priors { get; set; }
+
+    /// <summary>How many shots of both halves have been read.</summary>
+    protected long ReadCount { get; private set; }
+
+    /// <summary>Whether a batch that was not full ended at a pause of an <see cref="ArrivingStream"/>.</summary>
+    protected abstract bool HasPaused { get; }
 
     /// <param name="events">The detection events.</param>
     /// <param name="name">What messages call <paramref name="events"/>.</param>
@@ -82,7 +58,7 @@ internal sealed class ShotReader : IDisposable
             RecordReader? labelReader = labels is null
                 ? null
                 : RecordReader.Create(labels, labelsName ?? "labels", labelsFormat);
-            return new ShotReader(
+            return new EventReader(
                 events, RecordReader.Create(events, name, format), labelReader, detectorCount,
                 observableCount, appended, owned);
         }
@@ -110,14 +86,10 @@ internal sealed class ShotReader : IDisposable
         batch.Count = 0;
         for (bool isFull = true; isFull && !_ended && batch.Count == 0;)
         {
-            int count = ReadEvents(batch);
-            if (_labels?.Read(LabelLayout, batch.Labels, batch.Capacity) is int labelCount && labelCount != count)
-            {
-                throw CountMismatch(batch, count, labelCount);
-            }
-
+            int count = Fill(batch);
             (batch.Count, isFull) = (count, count == batch.Capacity);
-            _ended = !isFull && !ArrivingStream.HasPaused(_stream);
+            _ended = !isFull && !HasPaused;
+            ReadPriors(batch);
             Check?.Add(batch.Syndromes, count);
             if (_ended)
             {
@@ -126,66 +98,43 @@ internal sealed class ShotReader : IDisposable
 
             if (Half is ShotHalf half)
             {
-                batch.Keep(half, _read);
+                batch.Keep(half, ReadCount);
             }
 
-            _read += count;
+            ReadCount += count;
         }
 
         ShotCount += batch.Count;
         return batch.Count > 0;
     }
 
-    public void Dispose() => Close(_owned);
+    public void Dispose() => Close(owned);
 
-    private static void Close(Stream?[] streams) => Array.ForEach(streams, stream => stream?.Dispose());
+    protected static void Close(Stream?[] streams) => Array.ForEach(streams, stream => stream?.Dispose());
 
-    private int InferObservables(RecordLayout shownByEvents, bool appended)
+    /// <summary>Reads as many shots as the batch has room for, or as there are.</summary>
+    protected abstract int Fill(ShotBatch batch);
+
+    /// <summary>Requires a second file to have had as many records as the shots have.</summary>
+    /// <param name="other">Its name.</param>
+    /// <param name="count">The shots of this batch.</param>
+    /// <param name="records">The records that it gave for those, and one more if it goes on past the last shot.</param>
+    protected void RequireInStep(string other, int count, int records)
     {
-        RecordLayout shown = _labels?.PeekLayout() ?? shownByEvents;
-        return shown.Observables > 0 ? shown.Observables : _labels is not null ? shown.BitCount : appended ? 1 : 0;
+        if (records != count)
+        {
+            (string ended, string longer) = records < count ? (other, Name) : (Name, other);
+            throw new DiffQecFormatException(FormattableString.Invariant(
+                $"{ended} ends after {ReadCount + Math.Min(count, records)} shots, but {longer} goes on."));
+        }
     }
 
-    private int ReadEvents(ShotBatch batch)
+    private void ReadPriors(ShotBatch batch)
     {
-        if (_eventLayout.Observables == 0)
+        if (Priors is not null)
         {
-            Array.Clear(batch.Labels);
-            return _events.Read(_eventLayout, batch.Syndromes, batch.Capacity);
+            batch.PriorCount = Priors.Width;
+            RequireInStep(Priors.Name, batch.Count, Priors.Read(batch.PriorsOf(0, batch.Count + (_ended ? 1 : 0))));
         }
-
-        int size = _eventLayout.Bytes;
-        if (_joined.Length < checked(batch.Capacity * size))
-        {
-            _joined = new byte[batch.Capacity * size];
-        }
-
-        int count = _events.Read(_eventLayout, _joined, batch.Capacity);
-        for (int shot = 0; shot < count; shot++)
-        {
-            _eventLayout.Split(_joined.AsSpan(shot * size, size), batch.Syndrome(shot), batch.Label(shot));
-        }
-
-        return count;
-    }
-
-    /// <summary>Reads the longer file to its end, so that the message can give both counts.</summary>
-    private DiffQecFormatException CountMismatch(ShotBatch batch, int shotsInBatch, int labelsInBatch)
-    {
-        (long shots, long labels) = (_read + shotsInBatch, _read + labelsInBatch);
-        while (shotsInBatch == batch.Capacity)
-        {
-            shots += shotsInBatch = ReadEvents(batch);
-        }
-
-        while (labelsInBatch == batch.Capacity)
-        {
-            labels += labelsInBatch = _labels!.Read(LabelLayout, batch.Labels, batch.Capacity);
-        }
-
-        return new DiffQecFormatException(string.Create(
-            CultureInfo.InvariantCulture,
-            $"{_events.Name} has {shots} shots of {_eventLayout}, but {_labels!.Name} has {labels} labels. "
-                + $"{_eventLayout.Advice}"));
     }
 }

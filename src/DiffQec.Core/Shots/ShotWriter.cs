@@ -18,8 +18,13 @@ internal sealed class ShotWriter : IDisposable
     private AtomicFile? _file;
 
     public ShotWriter(Stream stream, ShotFormat format, int detectorCount, int observableCount)
+        : this(stream, format, new RecordLayout(detectorCount, observableCount))
     {
-        (_stream, _format, _layout) = (stream, format, new RecordLayout(detectorCount, observableCount));
+    }
+
+    public ShotWriter(Stream stream, ShotFormat format, RecordLayout layout)
+    {
+        (_stream, _format, _layout) = (stream, format, layout);
         _encoder = new RecordEncoder(format, _layout);
         _joined = new byte[_layout.Bytes];
     }

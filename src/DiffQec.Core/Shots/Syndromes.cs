@@ -32,7 +32,10 @@ internal readonly ref struct Syndromes
 
     public ReadOnlySpan<float> Shares { get; }
 
-    public static Syndromes Of(ShotBatch shots) => new(shots.Syndromes, shots.DetectorCount, shots.Count);
+    public ShotPriors Priors { get; init; }
+
+    public static Syndromes Of(ShotBatch shots) =>
+        new(shots.Syndromes, shots.DetectorCount, shots.Count) { Priors = shots.Priors };
 
     public ReadOnlySpan<byte> PackedOf(int shot) => Packed.Slice(shot * _stride, _stride);
 

@@ -4,7 +4,7 @@ namespace Microsoft.ML.DiffQec;
 internal interface ICorrector
 {
     /// <summary>Replaces <paramref name="pieces"/> by those of the solution.</summary>
-    void Correct(ReadOnlySpan<byte> syndrome, List<int> pieces);
+    void Correct(ReadOnlySpan<byte> syndrome, ReadOnlySpan<float> priors, List<int> pieces);
 }
 
 /// <summary>
@@ -29,9 +29,9 @@ internal sealed class Correctors
     {
         private readonly CorrelatedMatcher _matcher = new(graph);
 
-        public void Correct(ReadOnlySpan<byte> syndrome, List<int> pieces)
+        public void Correct(ReadOnlySpan<byte> syndrome, ReadOnlySpan<float> priors, List<int> pieces)
         {
-            _matcher.MatchFirst(syndrome);
+            _matcher.MatchFirst(syndrome, priors);
             _matcher.MatchAgain(syndrome);
             _matcher.ListEdges(pieces);
         }
@@ -42,13 +42,16 @@ internal sealed class Correctors
         private readonly BeliefPropagation _propagation = new(problem.BeliefGraph);
         private readonly CandidateSearch _search = new(problem.Model);
         private readonly CandidateList _candidates = new();
-        private readonly float[] _weights = Array.ConvertAll(problem.PriorLogOdds, logOdds => -logOdds);
+        private readonly ErrorLogOdds _priors = new(problem.Model);
+        private readonly float[] _weights = new float[problem.VariableCount];
         private readonly float[] _beliefs = new float[problem.VariableCount];
 
-        public void Correct(ReadOnlySpan<byte> syndrome, List<int> pieces)
+        public void Correct(ReadOnlySpan<byte> syndrome, ReadOnlySpan<float> priors, List<int> pieces)
         {
             (int iterations, float damping) = (CandidateSearch.BeliefIterations, CandidateSearch.BeliefDamping);
-            _propagation.Run(syndrome, 1, iterations, damping, _beliefs, _beliefs.Length);
+            Syndromes shot = new(syndrome, problem.Model.DetectorCount, 1) { Priors = new(priors, priors.Length) };
+            _propagation.Run(shot, iterations, damping, _beliefs, _beliefs.Length);
+            System.Numerics.Tensors.TensorPrimitives.Negate(_priors.Of(priors), _weights);
             _search.Solve(syndrome, _weights, _beliefs, _candidates);
             pieces.Clear();
             foreach (int error in _candidates.Errors(0))

@@ -85,7 +85,7 @@ internal sealed class DecodingProblem
     {
         SolverKind.Matching => new MatchingEnsemble(Graph!),
         SolverKind.Synthesis => new SynthesisSolver(Correlated, Compounds),
-        SolverKind.Search => new SearchSolver(Model, PriorLogOdds),
+        SolverKind.Search => new SearchSolver(Model),
         _ => throw new InvalidOperationException($"There is no solver {Solver}."),
     };
 }

@@ -43,6 +43,9 @@ internal readonly ref struct SolverShot(
 
     public Corrections Corrections { get; } = corrections;
 
+    /// <summary>Its values for the model's <see cref="VaryingErrors"/>, or none.</summary>
+    public ReadOnlySpan<float> Priors { get; init; }
+
     /// <summary>For a sum over one basis, each error's log-odds without the other basis's messages.</summary>
     public ReadOnlySpan<float> Extrinsic { get; init; }
 

@@ -20,10 +20,13 @@ public static class BatchScoring
     {
         ArgumentNullException.ThrowIfNull(model);
         ArgumentNullException.ThrowIfNull(options);
-        int detectorCount = model.NoiseModel?.DetectorCount ?? model.Model.OnlyDetectorCount
+        DetectorErrorModel? noise = options.Measurements is { } raw
+            ? raw.Converter.Noise(model.NoiseModel, raw.AreSoft || model.Recipe.ReadsOutcomes)
+            : model.NoiseModel;
+        int detectorCount = noise?.DetectorCount ?? model.Model.OnlyDetectorCount
             ?? throw new ArgumentException(
                 "The model knows several experiments. Name the one to score with WithNoiseModel.", nameof(model));
-        using var decoder = new ShotDecoder(model.Recipe, detectorCount, model.NoiseModel, model.Device);
+        using var decoder = new ShotDecoder(model.Recipe, detectorCount, noise, model.Device);
         Action<string>? warn = model.Settings.ChecksShots ? model.Settings.Warn : null;
         ShardScorer.Score(decoder, options with { Warn = warn }, cancellationToken);
     }

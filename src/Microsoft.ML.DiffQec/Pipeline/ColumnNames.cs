@@ -5,6 +5,8 @@ internal static class ColumnNames
 {
     public const string Syndrome = "Syndrome";
     public const string Label = "Label";
+    public const string Measurements = "Measurements";
+    public const string Priors = "Priors";
     public const string PredictedLabel = "PredictedLabel";
     public const string Probability = "Probability";
     public const string Score = "Score";

@@ -9,6 +9,9 @@ using Microsoft.ML.Runtime;
 [assembly: LoadableClass(
     typeof(ShotDecodingTransformer), typeof(MLNetInternals), null,
     typeof(SignatureLoadModel), "DiffQEC decoder", MLNetInternals.LoaderName)]
+[assembly: LoadableClass(
+    typeof(DetectionEventTransformer), typeof(MLNetInternals.EventLoader), null,
+    typeof(SignatureLoadModel), "DiffQEC detection events", MLNetInternals.EventLoader.Name)]
 
 namespace Microsoft.ML.DiffQec;
 
@@ -46,6 +49,12 @@ internal static class MLNetInternals
         context.SaveBinaryStream(StoredStage.EntryName, writer => stage.Stored.Write(writer.BaseStream));
     }
 
+    public static void Save(ModelSaveContext context, DetectionEventTransformer stage)
+    {
+        context.SetVersionInfo(EventLoader.Envelope);
+        context.SaveBinaryStream(DetectionEventTransformer.EntryName, writer => stage.Write(writer.BaseStream));
+    }
+
     /// <summary>What <c>MLContext.Model.Load</c> calls. It finds the method by this name and signature.</summary>
     internal static ShotDecodingTransformer Create(IHostEnvironment environment, ModelLoadContext context)
     {
@@ -53,8 +62,28 @@ internal static class MLNetInternals
         const string Entry = StoredStage.EntryName;
         StoredStage? stage = null;
         context.TryLoadBinaryStream(Entry, reader => stage = StoredStage.Read(reader.BaseStream, Entry));
-        return ShotDecodingTransformer.Restore(
-            stage ?? throw new DiffQecFormatException($"The saved model is damaged: the entry {Entry} is missing."),
-            environment);
+        return ShotDecodingTransformer.Restore(stage ?? throw Missing(Entry), environment);
+    }
+
+    private static DiffQecFormatException Missing(string entry) =>
+        new($"The saved model is damaged: the entry {entry} is missing.");
+
+    /// <summary>The same for the stage that reads measurements.</summary>
+    internal static class EventLoader
+    {
+        public const string Name = "DiffQecEvents";
+
+        public static VersionInfo Envelope =>
+            new("DIFFQECE", 0x00010001, 0x00010001, 0x00010001, "Microsoft.ML.DiffQec", Name);
+
+        internal static DetectionEventTransformer Create(IHostEnvironment environment, ModelLoadContext context)
+        {
+            ArgumentNullException.ThrowIfNull(environment);
+            context.CheckAtModel(Envelope);
+            const string Entry = DetectionEventTransformer.EntryName;
+            DetectionEventTransformer? stage = null;
+            context.TryLoadBinaryStream(Entry, reader => stage = DetectionEventTransformer.Read(reader.BaseStream));
+            return stage ?? throw Missing(Entry);
+        }
     }
 }

@@ -18,6 +18,9 @@ internal sealed class PriorRefit
     // Sightings added to both counts, which hold a kind that is seldom seen near where it started.
     private const double Sightings = 20;
 
+    // Where a wrong result starts that the circuit has no noise for. From nothing, it would never be sighted.
+    private const double LeftOutReadout = 0.005;
+
     private readonly WorkerCrew _crew;
     private readonly FitClock _clock;
     private readonly Dictionary<InputLayout, (DetectorErrorModel Merged, string[] Kinds)> _models;
@@ -80,12 +83,20 @@ internal sealed class PriorRefit
     private Dictionary<string, Prior> Start(Dictionary<string, Prior> before)
     {
         Dictionary<string, Prior> table = new(before);
+        HashSet<string> leftOut =
+        [
+            .. from model in _models.Values
+               from error in model.Merged.Varying is { AreReadings: true } readings ? readings.Errors : []
+               where error >= 0 && model.Merged.Probabilities[error] < 100 * VaryingErrors.Unlikely
+               select model.Kinds[error],
+        ];
         foreach (IGrouping<string, double> kind in _models.Values
             .SelectMany(model => model.Kinds.Zip(model.Merged.Probabilities))
             .GroupBy(error => error.First, error => error.Second))
         {
             double given = kind.Average();
-            table[kind.Key] = new Prior(given, before.GetValueOrDefault(kind.Key)?.Fitted ?? given);
+            double start = leftOut.Contains(kind.Key) ? LeftOutReadout : given;
+            table[kind.Key] = new Prior(given, before.GetValueOrDefault(kind.Key)?.Fitted ?? start);
         }
 
         return table;
@@ -94,8 +105,8 @@ internal sealed class PriorRefit
     private void Improve(
         Dictionary<string, Prior> table, RowBatches rows, long firstBatch, int batches, double stride, ulong seed)
     {
-        Dictionary<InputLayout, Lazy<(BeliefGraph Graph, NoiseSampler Sampler)>> current =
-            WithTable(table, model => (BeliefGraph.OfErrors(model), new NoiseSampler(model)));
+        Dictionary<InputLayout, Lazy<(BeliefGraph Graph, VaryingSampler Sampler)>> current =
+            WithTable(table, model => (BeliefGraph.OfErrors(model), new VaryingSampler(model)));
         Dictionary<InputLayout, (float[] Measured, float[] Sampled)>[] sums =
             [.. Enumerable.Range(0, _crew.Size).Select(_ => _models.ToDictionary(
                 model => model.Key,
@@ -106,9 +117,10 @@ internal sealed class PriorRefit
             for (long index = firstBatch + worker; index < firstBatch + batches; index += _crew.Size)
             {
                 (InputLayout layout, ShotBatch shots, _, _) = rows.Get(index, 0);
-                (BeliefGraph graph, NoiseSampler sampler) = current[layout].Value;
+                shots.PriorCount = rows.AreSoft(layout) ? shots.PriorCount : 0;
+                (BeliefGraph graph, VaryingSampler sampler) = current[layout].Value;
                 AddPosteriors(graph, shots, beliefs, sums[worker][layout].Measured);
-                sampler.Sample(SplitMix.Derive(seed, (ulong)index), shots.Count, shots.Syndromes, shots.Labels);
+                sampler.Sample(SplitMix.Derive(seed, (ulong)index), shots);
                 AddPosteriors(graph, shots, beliefs, sums[worker][layout].Sampled);
             }
         });
@@ -137,9 +149,9 @@ internal sealed class PriorRefit
         {
             _clock.ThrowIfLate();
             int count = Math.Min(BeliefPropagation.Lanes, shots.Count - first);
+            Syndromes some = new(shots.Syndromes.AsSpan(first * shots.SyndromeBytes), shots.DetectorCount, count);
             propagation.Run(
-                shots.Syndromes.AsSpan(first * shots.SyndromeBytes), count,
-                BeliefIterations, Damping, beliefs, sums.Length);
+                some with { Priors = shots.Priors.From(first) }, BeliefIterations, Damping, beliefs, sums.Length);
             for (int shot = 0; shot < count && sums.Length > 0; shot++)
             {
                 Span<float> posteriors = beliefs.AsSpan(shot * sums.Length, sums.Length);
@@ -158,7 +170,7 @@ internal sealed class PriorRefit
             _clock.ThrowIfLate();
             DecodedBatch results = new(batch.Shots.ObservableCount, batch.Shots.Count);
             using IShotDecoder decoder = decoders[batch.Layout].Value.CreateDecoder();
-            decoder.Decode(batch.Shots.Syndromes, batch.Shots.Count, results);
+            decoder.Decode(batch.Shots.Syndromes, batch.Shots.Count, results, batch.Shots.Priors);
             return results.AllLogOdds;
         }).Score.Loss;
     }

@@ -27,6 +27,11 @@ internal static partial class Trainer
         from.State.LimitSeconds = from.State.Finished ? from.State.LimitSeconds : plan.LimitSeconds;
         TorchLoader.EnsureLoaded();
         KeepFreedMemory();
+        foreach (string finding in plan.RowGroups.Where(rows => rows.PriorCount > 0).SelectMany(DeviceFindings.Of))
+        {
+            plan.Warn(finding);
+        }
+
         SettlePriors(plan, from.State, cancellation);
         return Run(plan, from, gpuDeviceId, cancellation);
     }

@@ -19,7 +19,7 @@ internal sealed class TrainingPlan
         Trainer.Validate(options);
         (Options, Start) = (options, start);
         _rows = rows is { Count: > 0 } ? rows : null;
-        IReadOnlyList<RowStore.Group> groups = _rows?.Groups ?? [];
+        IReadOnlyList<RowStore.Group> groups = RowGroups;
         DetectorErrorModel[] given =
         [
             .. options.NoiseModels.Concat(groups.Select(group => group.Noise).OfType<DetectorErrorModel>())
@@ -82,6 +82,8 @@ internal sealed class TrainingPlan
 
     public InputLayouts Layouts { get; private set; }
 
+    public IReadOnlyList<RowStore.Group> RowGroups => _rows?.Groups ?? [];
+
     /// <summary>The number of rows, if there was no time to read them all.</summary>
     public long? RowLimit => _rows is { IsCutShort: true } ? _rows.Count : null;
 
@@ -141,7 +143,7 @@ internal sealed class TrainingPlan
     public Dictionary<string, string> Identity() => new()
     {
         ["noise models"] = string.Join(' ', NoiseModels.Select(noise => noise.Fingerprint)),
-        ["rows"] = string.Join(' ', (_rows?.Groups ?? []).Select(group => $"{group.Count}:{group.Hash}")),
+        ["rows"] = string.Join(' ', RowGroups.Select(group => $"{group.Count}:{group.Hash}")),
         ["starting model"] = Start?.Fingerprint ?? "",
         ["budget"] = FormattableString.Invariant($"{Options.Steps} {Options.TimeLimit is null}"),
         ["settings"] = FormattableString.Invariant($"{Options.ValidationFraction} {Options.LearningRate}"),
@@ -150,10 +152,7 @@ internal sealed class TrainingPlan
     /// <summary>The sources of shots.</summary>
     public (IBatchSource? Samples, IBatchSource? Rows, IBatchSource? Validation) Sources(ulong seed)
     {
-        ExperimentSampler[] samplers =
-        [
-            .. Sampled.Select(noise => new ExperimentSampler(Layouts.Find(noise.DetectorCount, noise), Layouts, Clock)),
-        ];
+        ExperimentSampler[] samplers = [.. Sampled.Select(Sampler)];
         SampledBatches? Sample(bool validation) =>
             HasSamples ? new(samplers, Size(validation), SplitMix.Derive(seed, validation ? 2UL : 1)) : null;
 
@@ -170,6 +169,13 @@ internal sealed class TrainingPlan
     /// <summary>The training or the held-back rows, with no noise added.</summary>
     public RowBatches? Rows(ulong seed, bool validation) =>
         _rows is null ? null : new(_rows, Layouts, Size(validation), Options.ValidationFraction, validation, seed);
+
+    private ExperimentSampler Sampler(DetectorErrorModel noise)
+    {
+        RowStore.Group? soft =
+            RowGroups.FirstOrDefault(own => own.IsSoft && own.Noise!.Fingerprint == noise.Fingerprint);
+        return new(Layouts.Find(noise.DetectorCount, soft?.Noise ?? noise), Layouts, Clock) { SoftRows = soft };
+    }
 
     private Func<InputLayout, int> Size(bool validation) => layout =>
         validation
@@ -238,6 +244,11 @@ internal sealed class TrainingPlan
         Architecture planned = EncoderCatalog
             .Plan(kind, plain, grid, observables, Options.Heads is not null, Options.Backbone)
             .Resized(Options.Width, Options.Depth, Options.Heads);
+        if (planned.Encoder.Sites is not null && RowGroups.Any(group => group.PriorCount > 0))
+        {
+            planned = planned with { Encoder = planned.Encoder with { ReadsReadout = true } };
+        }
+
         return planned.IsValid
             ? planned
             : throw new ArgumentException($"No {kind} network fits {grid.Count} sites and {observables} observables.");
@@ -258,7 +269,7 @@ internal sealed class TrainingPlan
         RowStore.Group rows = _rows!.Groups.First(group => group.DetectorCount == detectors);
         for (; shots.Count < Math.Min(shots.Capacity, rows.Count); shots.Count++)
         {
-            rows.Read(shots.Count, shots.Syndrome(shots.Count), shots.Label(shots.Count));
+            rows.Read(shots.Count, shots, shots.Count);
         }
 
         return shots;

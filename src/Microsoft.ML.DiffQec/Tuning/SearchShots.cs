@@ -63,10 +63,10 @@ internal sealed class SearchShots : IDisposable
         }
 
         RowStore.Group group = rows.Groups.MaxBy(group => group.DetectorCount)!;
-        var shots = new ShotBatch(group.DetectorCount, rows.ObservableCount, count);
+        var shots = new ShotBatch(group.DetectorCount, rows.ObservableCount, count) { PriorCount = group.PriorCount };
         for (; shots.Count < Math.Min(count, group.Count); shots.Count++)
         {
-            group.Read(shots.Count, shots.Syndrome(shots.Count), shots.Label(shots.Count));
+            group.Read(shots.Count, shots, shots.Count);
         }
 
         return new ExperimentShots(NoiseOf(group, noiseModels), shots);
@@ -99,18 +99,18 @@ internal sealed class SearchShots : IDisposable
             training.ObservableCount,
             (int)Math.Min(Math.Ceiling(share * group.Count), group.Count - 1));
         var kept = new ShotBatch(group.DetectorCount, training.ObservableCount, 1);
+        (held.PriorCount, kept.PriorCount) = (group.PriorCount, group.PriorCount);
         var random = new SplitMix(seed);
         for (long row = 0; row < group.Count; row++)
         {
             if (random.Next(group.Count - row) < held.Capacity - held.Count)
             {
-                group.Read(row, held.Syndrome(held.Count), held.Label(held.Count));
-                held.Count++;
+                group.Read(row, held, held.Count++);
             }
             else
             {
-                group.Read(row, kept.Syndromes, kept.Labels);
-                training.Add(group.DetectorCount, group.Noise, kept.Syndromes, kept.Labels);
+                group.Read(row, kept, 0);
+                training.Add(group.DetectorCount, group.Noise, kept.Syndromes, kept.Labels, kept.PriorsOf(0));
             }
         }
 

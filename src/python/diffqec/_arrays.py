@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from diffqec._engine import Fields
+
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
 
@@ -34,7 +36,38 @@ def packed_shot(z: ArrayLike, detectors: int) -> NDArray[np.uint8]:
     return np.packbits(shot.T.reshape(1, -1), axis=1, bitorder="little")
 
 
-def packed_shots(shots: ArrayLike, detectors: int, are_packed: bool) -> NDArray[np.uint8]:
+def probabilities(values: ArrayLike, name: str, width: int | None = None) -> NDArray[np.float32]:
+    """The values as [shot, value]. Each is from 0 to 1."""
+    array: NDArray[Any] = np.asarray(values)
+    if array.dtype.kind not in "biuf":
+        raise TypeError(f"{name}: expected an array of numbers, but got {type(values).__name__} of {array.dtype}.")
+    if array.ndim != 2 or width not in (None, array.shape[1]):
+        raise ValueError(f"{name}: expected the shape (shots, {width or 'errors'}), but got {array.shape}.")
+    if not (array.min(initial=0) >= 0 and array.max(initial=0) <= 1):
+        place = np.unravel_index((~((array >= 0) & (array <= 1))).argmax(), array.shape)
+        raise ValueError(
+            f"{name}{[int(index) for index in place]} is {array[place]}, but expected a probability from 0 to 1.")
+    return np.ascontiguousarray(array, np.float32)
+
+
+def per_shot_errors(
+        values: ArrayLike | None, errors: ArrayLike | None) -> tuple[dict[str, NDArray[Any]], Fields]:
+    """The input and the settings that give each shot's probabilities of some errors."""
+    if values is None:
+        if errors is not None:
+            raise ValueError("errors needs error_probabilities.")
+        return {}, {}
+    rows = probabilities(values, "error_probabilities")
+    indices = None if errors is None else np.asarray(errors)
+    if indices is not None and (indices.ndim != 1 or indices.dtype.kind not in "iu"):
+        raise ValueError(f"errors: expected a list of indices, but got {indices.dtype} of the shape {indices.shape}.")
+    chosen = None if indices is None else indices.clip(-1, 2**31 - 1).astype(np.int32).tobytes()
+    return {"error_probabilities": rows}, {"errors": chosen, "width": rows.shape[1]}
+
+
+def packed_shots(
+        shots: ArrayLike, detectors: int, are_packed: bool, name: str = "shots", noun: str = "detectors"
+) -> NDArray[np.uint8]:
     """The shots as [shot, byte], with the first detector in the lowest bit."""
     array = np.asarray(shots)
     width = (detectors + 7) // 8
@@ -43,17 +76,17 @@ def packed_shots(shots: ArrayLike, detectors: int, are_packed: bool) -> NDArray[
         array = array.reshape(0, expected)
     if array.ndim != 2 or array.shape[1] != expected:
         hint = (
-            " For one shot, call decode." if array.shape == (detectors,)
+            " For one shot, call decode." if array.shape == (detectors,) and name == "shots"
             else f" Pass bit_packed_shots={not are_packed}?" if array.shape[1:] in ((width,), (detectors,))
             else "")
         raise ValueError(
-            f"shots: expected the shape (shots, {expected}) for {detectors} detectors, but got {array.shape}.{hint}")
+            f"{name}: expected the shape (shots, {expected}) for {detectors} {noun}, but got {array.shape}.{hint}")
     if not are_packed:
-        return np.ascontiguousarray(np.packbits(whole_numbers(array, "shots", 1), axis=1, bitorder="little"))
+        return np.ascontiguousarray(np.packbits(whole_numbers(array, name, 1), axis=1, bitorder="little"))
 
-    packed = np.ascontiguousarray(whole_numbers(array, "shots", 255))
+    packed = np.ascontiguousarray(whole_numbers(array, name, 255))
     if detectors % 8 and (padding := packed[:, -1] >> detectors % 8).any():
         raise ValueError(
-            f"shots[{np.flatnonzero(padding)[0]}] has a bit set after its {detectors} detectors. "
+            f"{name}[{np.flatnonzero(padding)[0]}] has a bit set after its {detectors} {noun}. "
             "Pack with bitorder='little', and leave out appended observables.")
     return packed

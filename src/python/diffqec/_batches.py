@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from diffqec._decoder import ShotWarning
-from diffqec._engine import Engine
+from diffqec._engine import Engine, Fields
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -18,32 +18,35 @@ _PIECE_BYTES = 1 << 24
 
 
 def decode_packed(
-        engine: Engine, observables: int, packed: NDArray[np.uint8], pack_flips: bool, correlated: bool,
-        with_weights: bool, with_probabilities: bool, with_confidences: bool) -> list[NDArray[Any]]:
-    """The flips, and then the extras that are asked for."""
-    if with_weights and correlated:
-        raise ValueError("Weights are those of plain matching. Ask for them without enable_correlations.")
-    count, flip_bytes = len(packed), (observables + 7) // 8
-    results: dict[str, NDArray[Any]] = {"flips": np.empty((count, flip_bytes), np.uint8)}
-    if with_weights:
-        results["weights"] = np.empty(count, np.float64)
-    if with_probabilities:
-        results["probabilities"] = np.empty((count, observables), np.float32)
-    if with_confidences:
-        results["confidences"] = np.empty(count, np.float32)
+        engine: Engine, observables: int, inputs: dict[str, NDArray[Any]], settings: Fields, pack_flips: bool,
+        extras: dict[str, bool]) -> list[NDArray[Any]]:
+    """The flips, and then the `extras` that are asked for. Each of the `inputs` has a row for each shot."""
+    if extras.get("weights") and (settings["correlated"] or len(inputs) > 1):
+        raise ValueError(
+            "Weights are those of plain matching. Ask for them without enable_correlations or error_probabilities.")
+    count = len(next(iter(inputs.values())))
+    for name, rows in inputs.items():
+        if len(rows) != count:
+            raise ValueError(f"{name}: expected a row for each of the {count} shots, but got {len(rows)}.")
 
-    step = max(1, _PIECE_BYTES // (packed.shape[1] + 4 * observables))
+    packed = ((count, (observables + 7) // 8), np.uint8)
+    kinds: dict[str, tuple[tuple[int, ...], Any]] = {
+        "flips": packed, "observables": packed, "weights": ((count,), np.float64),
+        "probabilities": ((count, observables), np.float32), "confidences": ((count,), np.float32),
+    }
+    results = {name: np.empty(*kinds[name]) for name, is_wanted in {"flips": True, **extras}.items() if is_wanted}
+    step = max(1, _PIECE_BYTES // (sum(rows.shape[1] * rows.itemsize for rows in inputs.values()) + 4 * observables))
     for first in range(0, count, step):
-        piece = packed[first:first + step]
         reply = engine.ask({
-            "shots": piece.reshape(-1).data, "count": len(piece), "correlated": bool(correlated),
-            "weights": bool(with_weights), "probabilities": bool(with_probabilities or with_confidences),
+            **{name: rows[first:first + step].reshape(-1).view(np.uint8).data for name, rows in inputs.items()},
+            **settings, "count": min(step, count - first), "weights": "weights" in results,
+            "probabilities": "probabilities" in results or "confidences" in results,
         })
         for name, result in results.items():
             result[first:first + step].reshape(-1)[:] = np.frombuffer(reply[name], result.dtype)
         if "warning" in reply:
             warnings.warn(str(reply["warning"], "utf-8"), ShotWarning, stacklevel=3)
 
-    if not pack_flips:
-        results["flips"] = np.unpackbits(results["flips"], axis=1, count=observables, bitorder="little")
+    for name in () if pack_flips else results.keys() & {"flips", "observables"}:
+        results[name] = np.unpackbits(results[name], axis=1, count=observables, bitorder="little")
     return list(results.values())

@@ -152,8 +152,9 @@ class Decoder:
         from diffqec._arrays import packed_shot
         from diffqec._batches import decode_packed
         flips, *extras = decode_packed(
-            self._engine, self._observables, packed_shot(z, self._detectors),
-            False, enable_correlations, return_weight, return_probabilities, return_confidence)
+            self._engine, self._observables, {"shots": packed_shot(z, self._detectors)},
+            {"correlated": bool(enable_correlations)}, False,
+            {"weights": return_weight, "probabilities": return_probabilities, "confidences": return_confidence})
         if not extras:
             return flips[0]
         return (flips[0], *(extra[0] if extra.ndim > 1 else float(extra[0]) for extra in extras))
@@ -161,7 +162,8 @@ class Decoder:
     def decode_batch(
             self, shots: ArrayLike, *, return_weights: bool = False, bit_packed_shots: bool = False,
             bit_packed_predictions: bool = False, enable_correlations: bool = False,
-            return_probabilities: bool = False, return_confidences: bool = False) -> Any:
+            return_probabilities: bool = False, return_confidences: bool = False,
+            error_probabilities: ArrayLike | None = None, errors: ArrayLike | None = None) -> Any:
         """Gives the predicted flips, uint8 [shot, observable]; or a tuple of them and the extras in the order below.
 
         Args:
@@ -172,13 +174,51 @@ class Decoder:
             return_weights: Adds the weight of each shot's minimum-weight matching, whichever decoder predicts.
             return_probabilities: Adds each observable's probability of a flip, float32 [shot, observable].
             return_confidences: Adds the probability that each whole prediction is right, float32 [shot].
+            error_probabilities: Each shot's own, [shot, error], in the order of the model's errors or columns.
+            errors: The indices of the errors that those are of, if not all.
         """
-        from diffqec._arrays import packed_shots
+        from diffqec._arrays import packed_shots, per_shot_errors
         from diffqec._batches import decode_packed
+        priors, settings = per_shot_errors(error_probabilities, errors)
         results = decode_packed(
-            self._engine, self._observables, packed_shots(shots, self._detectors, bit_packed_shots),
-            bit_packed_predictions, enable_correlations, return_weights, return_probabilities, return_confidences)
+            self._engine, self._observables,
+            {"shots": packed_shots(shots, self._detectors, bit_packed_shots), **priors},
+            {"correlated": bool(enable_correlations), **settings}, bit_packed_predictions,
+            {"weights": return_weights, "probabilities": return_probabilities, "confidences": return_confidences})
         return tuple(results) if len(results) > 1 else results[0]
+
+    def decode_measurements(
+            self, measurements: ArrayLike, sweep_bits: ArrayLike | None = None, *, soft: bool = False,
+            bit_packed_shots: bool = False, bit_packed_predictions: bool = False, enable_correlations: bool = False,
+            return_observables: bool = False, return_probabilities: bool = False,
+            return_confidences: bool = False) -> Any:
+        """`decode_batch` from raw measurements, for a decoder that was made `from_stim_circuit`.
+
+        Args:
+            measurements: The results, [shot, measurement].
+            sweep_bits: [shot, sweep bit]. By default all are off.
+            soft: Whether each result is the probability that its outcome is 1. One half is a lost or leaked qubit.
+            bit_packed_shots: Whether the sweep bits and any hard results are packed.
+            return_observables: Adds the flips that the measurements show, shaped as the predictions are.
+        """
+        from diffqec._arrays import packed_shots, probabilities
+        from diffqec._batches import decode_packed
+        results, sweeps = self._engine.ask({"widths": True})["widths"].cast("i")
+        inputs: dict[str, Any] = {}
+        if soft:
+            inputs["readings"] = probabilities(measurements, "measurements", results)
+            measurements = inputs["readings"] > 0.5
+        inputs["outcomes"] = packed_shots(
+            measurements, results, bit_packed_shots and not soft, "measurements", "measurements")
+        if sweep_bits is not None:
+            inputs["sweep_bits"] = packed_shots(sweep_bits, sweeps, bit_packed_shots, "sweep_bits", "sweep bits")
+        outputs = decode_packed(
+            self._engine, self._observables, inputs,
+            {"correlated": bool(enable_correlations), "check_shots": self._opening["check_shots"]},
+            bit_packed_predictions,
+            {"observables": return_observables, "probabilities": return_probabilities,
+             "confidences": return_confidences})
+        return tuple(outputs) if len(outputs) > 1 else outputs[0]
 
     def stream(self, *, enable_correlations: bool = False) -> StreamingDecoder:
         """Starts to decode a shot round by round. The decoder must have been made with a `window`."""

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text.RegularExpressions;
 using DiffQec.Benchmarks;
 
 namespace DiffQec.Tests.Circuits;
@@ -27,6 +28,41 @@ public sealed class StimAgreementTests : IDisposable
                     "non-deterministic",
                     Assert.Throws<InvalidOperationException>(() => Analyze($"{text}DETECTOR{randomParity}")).Message);
             }
+        }
+    }
+
+    [StimFact]
+    public void RandomCircuitsGiveStimsDetectionEvents()
+    {
+        const string AnyParities = "DETECTOR rec[-1]\nDETECTOR rec[-2] rec[-5]\nOBSERVABLE_INCLUDE(0) rec[-3] Y0";
+        for (int seed = 0; seed < 150; seed++)
+        {
+            // A random parity shows the reference sample itself. Without feedback, Stim takes only determined ones.
+            (RandomCircuits random, bool withoutFeedback) = (new(seed), seed % 3 == 0);
+            var circuit = StimCircuit.Parse("CX sweep[0] 0 sweep[2] 1\n" + (withoutFeedback
+                ? random.Experiment(1 + (seed % 8), out _)
+                : random.Operations(40) + AnyParities));
+
+            // Nor can it take out feedback that is written with the record second.
+            withoutFeedback &= !Regex.IsMatch(circuit.ToString(), @"[XY]CZ .*rec\[");
+            (byte[] results, byte[] sweeps) =
+                (Devices.RandomBits(circuit.MeasurementCount, 70), Devices.RandomBits(3, 70));
+            File.WriteAllBytes(_folder.Path("results.b8"), results);
+            File.WriteAllBytes(_folder.Path("sweeps.b8"), sweeps);
+            Stim!.Run([
+                "m2d", "--circuit", _folder.Write("circuit.stim", circuit.ToString()),
+                "--in", _folder.Path("results.b8"), "--sweep", _folder.Path("sweeps.b8"),
+                "--out", _folder.Path("events.b8"), "--obs_out", _folder.Path("flips.b8"),
+                "--in_format=b8", "--sweep_format=b8", "--out_format=b8", "--obs_out_format=b8",
+                .. withoutFeedback ? ["--ran_without_feedback"] : (string[])[],
+            ]);
+            ShotBatch ours = new(circuit.DetectorCount, circuit.ObservableCount, 70);
+
+            new MeasurementConverter(circuit, false, withoutFeedback)
+                .Convert(results, sweeps, ours.Syndromes, ours.Labels);
+
+            Assert.Equal(File.ReadAllBytes(_folder.Path("events.b8")), ours.Syndromes);
+            Assert.Equal(File.ReadAllBytes(_folder.Path("flips.b8")), ours.Labels);
         }
     }
 

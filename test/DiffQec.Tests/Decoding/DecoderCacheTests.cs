@@ -62,7 +62,8 @@ public class DecoderCacheTests
             return this;
         }
 
-        public void Decode(ReadOnlySpan<byte> syndromes, int count, DecodedBatch results) =>
+        public void Decode(
+            ReadOnlySpan<byte> syndromes, int count, DecodedBatch results, ShotPriors priors = default) =>
             throw new NotSupportedException();
 
         public void Dispose() => owner._live.Remove(detectors);

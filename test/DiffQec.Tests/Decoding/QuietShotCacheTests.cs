@@ -28,7 +28,7 @@ public sealed class QuietShotCacheTests
     {
         public int Shots { get; private set; }
 
-        public void Decode(ReadOnlySpan<byte> syndromes, int count, DecodedBatch results)
+        public void Decode(ReadOnlySpan<byte> syndromes, int count, DecodedBatch results, ShotPriors priors = default)
         {
             Shots += count;
             decoder.Decode(syndromes, count, results);

@@ -23,7 +23,7 @@ public sealed class RowStoreTests
         foreach ((ShotBatch expected, RowStore.Group group) in experiments.Zip(rows.Groups))
         {
             var found = new ShotBatch(group.DetectorCount, 9, (int)group.Count);
-            Parallel.For(0, found.Capacity, row => group.Read(row, found.Syndrome(row), found.Label(row)));
+            Parallel.For(0, found.Capacity, row => group.Read(row, found, row));
 
             Assert.Equal(expected.Syndromes, found.Syndromes);
             Assert.Equal(expected.Labels, found.Labels);

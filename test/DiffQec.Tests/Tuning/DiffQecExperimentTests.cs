@@ -160,7 +160,7 @@ public sealed class DiffQecExperimentTests
     private static int Number(RowStore.Group group, int row)
     {
         var one = new ShotBatch(group.DetectorCount, 1, 1);
-        group.Read(row, one.Syndromes, one.Labels);
+        group.Read(row, one, 0);
         return Number(one, 0);
     }
 

@@ -13,6 +13,7 @@ internal sealed class CircuitAnalyzer
     /// <summary>The ELSE_CORRELATED_ERROR lines that wait for their E, the earliest on top.</summary>
     private readonly Stack<CircuitInstruction> _alternatives = [];
     private int _detectorsLeft;
+    private List<int[]>? _results;
 
     public CircuitAnalyzer(StimCircuit circuit, ErrorAnalysisOptions options, bool tracksQubits = false)
     {
@@ -33,6 +34,16 @@ internal sealed class CircuitAnalyzer
         analyzer.Pass(circuit.Unrollable);
         analyzer.PassStart();
         return analyzer._faults;
+    }
+
+    /// <summary>What a wrong result of each measurement flips, as <see cref="Symptoms"/>.</summary>
+    public static List<int[]> FindResultSymptoms(StimCircuit circuit)
+    {
+        CircuitAnalyzer analyzer = new(circuit, ErrorAnalysisOptions.ForDecoding) { SkipsNoise = true, _results = [] };
+        analyzer.Pass(circuit.Unrollable);
+        analyzer.PassStart();
+        analyzer._results.Reverse();
+        return analyzer._results;
     }
 
     /// <summary>Moves to before some instructions, which come straight before the last that were passed.</summary>
@@ -168,7 +179,7 @@ internal sealed class CircuitAnalyzer
             throw NotDeterministic(symptom, $"{gate.Name} on qubit {product[0].Value} at line {instruction.Line}");
         }
 
-        if (gate.Kind is not (GateKind.Reset or GateKind.MeasureReset))
+        if (!gate.Resets)
         {
             PassMeasurement(instruction, product);
             PassGauge(gauge, product);
@@ -200,9 +211,16 @@ internal sealed class CircuitAnalyzer
 
     private void PassMeasurement(CircuitInstruction instruction, ReadOnlySpan<CircuitTarget> product)
     {
-        int[] symptoms = _tracker.PassResult();
+        int[] symptoms = PassResult();
         _faults.AddFault(instruction.Arguments is [double flip] ? flip : 0, symptoms, product);
         _tracker.Watch(product, instruction.Gate.Basis, symptoms);
+    }
+
+    private int[] PassResult()
+    {
+        int[] symptoms = _tracker.PassResult();
+        _results?.Add(symptoms);
+        return symptoms;
     }
 
     private void PassChannel(CircuitInstruction instruction)
@@ -229,7 +247,7 @@ internal sealed class CircuitAnalyzer
             _tracker.Generators(qubits, _generators);
             if (gate.Measures)
             {
-                _generators[2] = _tracker.PassResult();
+                _generators[2] = PassResult();
             }
 
             _faults.AddChannel(channel, _generators, qubits, offersAllCases);

@@ -53,6 +53,9 @@ internal sealed record CircuitGate(string Name, GateKind Kind, int Width = 1)
     /// </summary>
     public int[] Images { get; init; } = [];
 
+    /// <summary>A plus or a minus for each image, or for a rotation's direction. It is empty if all are plus.</summary>
+    public string Signs { get; init; } = "";
+
     public bool TakesProducts => Kind is GateKind.MeasureProduct or GateKind.PauliRotation;
 
     public bool Measures => Kind is GateKind.Measure or GateKind.MeasureReset or GateKind.MeasureProduct or GateKind.Pad
@@ -67,6 +70,8 @@ internal sealed record CircuitGate(string Name, GateKind Kind, int Width = 1)
     /// <summary>Whether it measures or resets qubits.</summary>
     public bool Collapses =>
         Kind is GateKind.Measure or GateKind.MeasureReset or GateKind.MeasureProduct or GateKind.Reset;
+
+    public bool Resets => Kind is GateKind.Reset or GateKind.MeasureReset;
 
     public bool TakesProbabilities =>
         Kind

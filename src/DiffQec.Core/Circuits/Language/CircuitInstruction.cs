@@ -67,6 +67,40 @@ internal sealed record CircuitInstruction(
         }
     }
 
+    /// <summary>The same loops, with another line in the place of each.</summary>
+    public static CircuitInstruction[] Rewrite(
+        CircuitInstruction[] block, Func<CircuitInstruction, CircuitInstruction> change) => Array.ConvertAll(
+        block,
+        line => line.Gate.Kind == GateKind.Repeat ? line with { Body = Rewrite(line.Body, change) } : change(line));
+
+    /// <summary>One more than the largest target of these kinds, or 0.</summary>
+    public static int TargetCount(CircuitInstruction[] block, TargetKinds kinds)
+    {
+        int count = 0;
+        foreach (CircuitInstruction line in block)
+        {
+            count = Math.Max(count, TargetCount(line.Body, kinds));
+            foreach (CircuitTarget target in line.Targets)
+            {
+                count = (target.Kind & kinds) == 0 ? count : Math.Max(count, target.Value + 1);
+            }
+        }
+
+        return count;
+    }
+
+    /// <summary>The targets of the one application of the gate that starts at a place.</summary>
+    public ReadOnlySpan<CircuitTarget> OperationAt(int start)
+    {
+        int end = start + Gate.Width;
+        while (end < Targets.Length && Targets[end].Joined)
+        {
+            end++;
+        }
+
+        return Targets.AsSpan(start..end);
+    }
+
     public static void Write(CircuitInstruction[] block, TextWriter writer, string indent = "")
     {
         foreach (CircuitInstruction instruction in block)

@@ -17,6 +17,12 @@ internal static class CircuitLimits
     /// <summary>A qubit, a sweep bit or a distance back in the measurement record. Stim has the same limit.</summary>
     public const int TargetValue = (1 << 24) - 1;
 
+    /// <summary>Results in a record of raw measurements.</summary>
+    public const int Measurements = 1 << 25;
+
+    /// <summary>The qubits of a reference sample, whose tableau then takes 512 MB.</summary>
+    public const int SimulatedQubits = 1 << 15;
+
     public const int Arguments = ErrorModelLimits.CoordinatesOfOneDetector;
 
     /// <summary>

@@ -16,7 +16,7 @@ internal enum TargetKinds : byte
 /// <param name="Kind">Exactly one of the kinds.</param>
 /// <param name="Value">The qubit, the sweep bit, or how far back the measurement lies (from 1).</param>
 /// <param name="Pauli">The operator of a Pauli target.</param>
-/// <param name="Inverted">Whether <c>!</c> precedes it. That changes no error, and is kept for writing.</param>
+/// <param name="Inverted">Whether <c>!</c> precedes it. That changes no error.</param>
 /// <param name="Joined">Whether <c>*</c> joins it to the target before.</param>
 internal readonly record struct CircuitTarget(
     TargetKinds Kind, int Value, Pauli Pauli = Pauli.I, bool Inverted = false, bool Joined = false)

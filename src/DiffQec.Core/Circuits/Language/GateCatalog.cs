@@ -1,8 +1,8 @@
 namespace Microsoft.ML.DiffQec;
 
 /// <summary>
-/// The instructions of Stim's circuit language. Signs play no part in error analysis, so gates that differ only in sign
-/// share a row.
+/// The instructions of Stim's circuit language. Gates that differ only in the signs of their images share a row, and
+/// those signs follow each name.
 /// </summary>
 internal static class GateCatalog
 {
@@ -18,26 +18,26 @@ internal static class GateCatalog
     /// <summary>Every gate by each of its names, in any letter case.</summary>
     public static IReadOnlyDictionary<string, CircuitGate> ByName { get; } = Index(
     [
-        .. Cliffords("I X Y Z", "X Z"),
-        .. Cliffords("H H_NXZ SQRT_Y SQRT_Y_DAG", "Z X"),
-        .. Cliffords("S S_DAG H_XY H_NXY", "Y Z"),
-        .. Cliffords("SQRT_X SQRT_X_DAG H_YZ H_NYZ", "X Y"),
-        .. Cliffords("C_XYZ C_NXYZ C_XNYZ C_XYNZ", "Y X"),
-        .. Cliffords("C_ZYX C_NZYX C_ZNYX C_ZYNX", "Z Y"),
+        .. Cliffords("I X+- Y-- Z-+", "X Z"),
+        .. Cliffords("H H_NXZ-- SQRT_Y-+ SQRT_Y_DAG+-", "Z X"),
+        .. Cliffords("S S_DAG-+ H_XY+- H_NXY--", "Y Z"),
+        .. Cliffords("SQRT_X+- SQRT_X_DAG H_YZ-+ H_NYZ--", "X Y"),
+        .. Cliffords("C_XYZ C_NXYZ-- C_XNYZ-+ C_XYNZ+-", "Y X"),
+        .. Cliffords("C_ZYX C_NZYX-- C_ZNYX+- C_ZYNX-+", "Z Y"),
         .. Cliffords("II", "XI ZI IX IZ"),
         .. Cliffords("SWAP", "IX IZ XI ZI"),
-        .. Cliffords("ISWAP ISWAP_DAG", "ZY IZ YZ ZI"),
+        .. Cliffords("ISWAP ISWAP_DAG-+-+", "ZY IZ YZ ZI"),
         .. Cliffords("CXSWAP", "XX IZ XI ZZ"),
         .. Cliffords("SWAPCX", "IX ZZ XX ZI"),
         .. Cliffords("CZSWAP", "ZX IZ XZ ZI"),
-        .. Cliffords("SQRT_XX SQRT_XX_DAG", "XI YX IX XY"),
-        .. Cliffords("SQRT_YY SQRT_YY_DAG", "ZY XY YZ YX"),
-        .. Cliffords("SQRT_ZZ SQRT_ZZ_DAG", "YZ ZI ZY IZ"),
+        .. Cliffords("SQRT_XX+-+- SQRT_XX_DAG", "XI YX IX XY"),
+        .. Cliffords("SQRT_YY-+-+ SQRT_YY_DAG+-+-", "ZY XY YZ YX"),
+        .. Cliffords("SQRT_ZZ SQRT_ZZ_DAG-+-+", "YZ ZI ZY IZ"),
         .. InBasis(Pauli.X, "X"),
         .. InBasis(Pauli.Y, "Y"),
         .. InBasis(Pauli.Z, ""),
         new("SPP", GateKind.PauliRotation) { Targets = TargetKinds.Pauli },
-        new("SPP_DAG", GateKind.PauliRotation) { Targets = TargetKinds.Pauli },
+        new("SPP_DAG", GateKind.PauliRotation) { Targets = TargetKinds.Pauli, Signs = "-" },
         new("MPP", GateKind.MeasureProduct) { Targets = TargetKinds.Pauli, MaxArguments = 1 },
         new("MPAD", GateKind.Pad) { MaxArguments = 1 },
         Noise("DEPOLARIZE1", GateKind.Depolarize),
@@ -78,8 +78,12 @@ internal static class GateCatalog
     private static IEnumerable<CircuitGate> Cliffords(string names, string images)
     {
         int[] packed = [.. images.Split(' ').Select(PauliAlgebra.Pack)];
-        return names.Split(' ')
-            .Select(name => new CircuitGate(name, GateKind.Clifford, packed.Length / 2) { Images = packed });
+        return names.Split(' ').Select(entry =>
+            new CircuitGate(entry.TrimEnd('+', '-'), GateKind.Clifford, packed.Length / 2)
+            {
+                Images = packed,
+                Signs = entry[entry.TrimEnd('+', '-').Length..],
+            });
     }
 
     private static CircuitGate[] InBasis(Pauli basis, string letterUnlessZ) =>

@@ -15,6 +15,9 @@ internal static class PauliAlgebra
     public static bool Anticommutes(this Pauli first, Pauli second) =>
         first != Pauli.I && second != Pauli.I && first != second;
 
+    /// <summary>An operator that turns one eigenstate of the basis into the other.</summary>
+    public static Pauli Flipper(this Pauli basis) => basis == Pauli.X ? Pauli.Z : Pauli.X;
+
     /// <summary>The operator that a letter names in either case; any other character gives the identity.</summary>
     public static Pauli FromLetter(char letter) => letter switch
     {

@@ -16,4 +16,5 @@ namespace Microsoft.ML.DiffQec;
 [JsonSerializable(typeof(StoredStage.Manifest), TypeInfoPropertyName = "Stage")]
 [JsonSerializable(typeof(Dictionary<string, string>), TypeInfoPropertyName = "Texts")]
 [JsonSerializable(typeof(string[]))]
+[JsonSerializable(typeof(VaryingErrors))]
 internal sealed partial class StoredJson : JsonSerializerContext;

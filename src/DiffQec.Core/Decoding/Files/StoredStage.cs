@@ -1,4 +1,5 @@
 using System.Text;
+using System.Text.Json.Serialization;
 
 namespace Microsoft.ML.DiffQec;
 
@@ -19,6 +20,7 @@ internal sealed record StoredStage(
     {
         Manifest manifest = StoredFormat.ReadJson(reader, StoredJson.Default.Stage);
         DetectorErrorModel? noise = ReadNoise(reader, name);
+        noise = noise is null ? null : manifest.PerShotErrors?.AttachTo(noise) ?? noise;
         DecoderRecipe decoder = manifest switch
         {
             { Decoding: { } decoding } =>
@@ -34,7 +36,10 @@ internal sealed record StoredStage(
     {
         var trained = Decoder as TrainedRecipe;
         Manifest manifest = new(
-            SyndromeColumnName, VectorOutputs, trained?.Decoding, (Decoder as ClassicalRecipe)?.Kind);
+            SyndromeColumnName, VectorOutputs, trained?.Decoding, (Decoder as ClassicalRecipe)?.Kind)
+        {
+            PerShotErrors = Noise?.Varying,
+        };
         StoredFormat.WriteJson(writer, manifest, StoredJson.Default.Stage);
         writer.Write(Noise?.ToString() ?? "");
         if (trained is not null)
@@ -64,5 +69,9 @@ internal sealed record StoredStage(
 
     /// <summary>Exactly one of the last two is set, and says which kind of stage this is.</summary>
     internal sealed record Manifest(
-        string SyndromeColumnName, bool VectorOutputs, DiffQecDecodeOptions? Decoding, ClassicalDecoder? Classical);
+        string SyndromeColumnName, bool VectorOutputs, DiffQecDecodeOptions? Decoding, ClassicalDecoder? Classical)
+    {
+        [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+        public VaryingErrors? PerShotErrors { get; init; }
+    }
 }

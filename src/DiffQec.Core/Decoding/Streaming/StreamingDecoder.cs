@@ -36,6 +36,10 @@ public sealed class StreamingDecoder : IDisposable
     private int _nextStep;
     private bool _workerGoesOn;
 
+    // A model with per-shot errors is unrolled, so these need be no smaller than the whole shot.
+    private float[]? _priors;
+    private int _roundsWithPriors;
+
     /// <param name="decoders">Those of a <see cref="WindowFactory"/>.</param>
     /// <param name="threads">With more than one, windows wait until there is work for all.</param>
     /// <param name="resources">What its decoders need, which it frees.</param>
@@ -61,6 +65,49 @@ public sealed class StreamingDecoder : IDisposable
     /// <summary>The detectors of the next round, or 0 after the last.</summary>
     public int NextRoundDetectors => _nextRoundEnd - _received;
 
+    /// <summary>
+    /// How many of the model's <see cref="DetectorErrorModel.WithPerShotErrors">per-shot values</see> go with the next
+    /// round: the next ones up to the last that its detectors feel.
+    /// </summary>
+    public int NextRoundPriors =>
+        _plan.Varying is null ? 0 : FaultsBefore(PushedRounds + 1) - FaultsBefore(PushedRounds);
+
+    private int[] FaultsThrough => field ??= _plan.FaultsThrough();
+
+    private HeldShot Held => new(_events, _firstDetector, _roundsWithPriors > 0 ? _priors : []);
+
+    /// <summary>Gives the next round's own values, before its events. All rounds have them, or none.</summary>
+    /// <param name="priors">
+    /// <see cref="NextRoundPriors"/> of them: soft measurements, or else error probabilities up to one half.
+    /// </param>
+    /// <exception cref="DiffQecFormatException">They are too few, too many or out of range.</exception>
+    /// <exception cref="InvalidOperationException">The model takes none, or a round had none.</exception>
+    public void PushPriors(ReadOnlySpan<float> priors)
+    {
+        if (_plan.Varying is not { } varying || _roundsWithPriors < PushedRounds)
+        {
+            throw new InvalidOperationException(
+                "Values need a model with per-shot errors, from a shot's first round on.");
+        }
+
+        if (priors.Length != NextRoundPriors)
+        {
+            throw Refusal($"Round {PushedRounds} has {NextRoundPriors} values, but got {priors.Length}.");
+        }
+
+        for (int place = 0, first = FaultsBefore(PushedRounds); place < priors.Length; place++)
+        {
+            if (priors[place] is not (>= 0 and <= 1) || varying.IsReversed(first + place, priors[place]))
+            {
+                string range = varying.AreReadings ? "0 to 1" : "0 to 1, on the model's side of one half";
+                throw Refusal($"Round {PushedRounds}, value {place}: expected {range}, but got {priors[place]}.");
+            }
+        }
+
+        priors.CopyTo((_priors ??= new float[varying.Count]).AsSpan(FaultsBefore(PushedRounds)));
+        _roundsWithPriors = PushedRounds + 1;
+    }
+
     /// <summary>Takes the next round.</summary>
     /// <param name="events">
     /// Its detection events: <c>(NextRoundDetectors + 7) / 8</c> bytes, least significant bit first and padded with
@@ -79,6 +126,11 @@ public sealed class StreamingDecoder : IDisposable
         {
             string got = events.Length == Bits.ByteCount(count) ? "a bit beyond those is set" : $"got {events.Length}";
             throw Refusal($"Round {PushedRounds} has {count} detectors in {Bits.ByteCount(count)} bytes, but {got}.");
+        }
+
+        if (_roundsWithPriors > 0 && _roundsWithPriors == PushedRounds)
+        {
+            throw Refusal($"Round {PushedRounds} has no values, but the rounds before it had.");
         }
 
         Append(events, count);
@@ -120,7 +172,7 @@ public sealed class StreamingDecoder : IDisposable
         Array.Clear(_events);
         _posterior.Clear();
         (_firstDetector, _received, PushedRounds, _nextStep, _workerGoesOn) = (0, 0, 0, 0, false);
-        _nextRoundEnd = _plan.Rounds.DetectorsBefore(1);
+        (_nextRoundEnd, _roundsWithPriors) = (_plan.Rounds.DetectorsBefore(1), 0);
     }
 
     /// <summary>Gives the stream's memory back to its decoder.</summary>
@@ -163,6 +215,8 @@ public sealed class StreamingDecoder : IDisposable
     private static DiffQecFormatException Refusal(FormattableString cause) =>
         new(cause.ToString(CultureInfo.InvariantCulture));
 
+    private int FaultsBefore(int round) => round == 0 ? 0 : FaultsThrough[Math.Min(round, RoundCount) - 1];
+
     private void CheckRoom(Span<byte> flips, Span<float> scores)
     {
         if (flips.Length < _result.FlipBytes || (!scores.IsEmpty && scores.Length < _result.ObservableCount))
@@ -186,7 +240,7 @@ public sealed class StreamingDecoder : IDisposable
             else
             {
                 WindowWorker worker = WindowFactory.WorkerOf(_loan);
-                worker.Queue(_events, _firstDetector, _nextStep..(_nextStep + count), _workerGoesOn, _steps, 0);
+                worker.Queue(Held, _nextStep..(_nextStep + count), _workerGoesOn, _steps, 0);
                 worker.Decode(_steps);
                 _workerGoesOn = true;
             }
@@ -222,7 +276,7 @@ public sealed class StreamingDecoder : IDisposable
                 for (int first; (first = Interlocked.Add(ref taken, Share) - Share) < count;)
                 {
                     Range steps = (_nextStep + first)..(_nextStep + Math.Min(first + Share, count));
-                    worker.Queue(_events, _firstDetector, steps, goesOn: false, _steps, first);
+                    worker.Queue(Held, steps, goesOn: false, _steps, first);
                     worker.Decode(_steps);
                 }
             });

@@ -31,7 +31,7 @@ internal sealed class WindowFactory(WindowPlan plan) : IDecoderFactory
 
         public WindowWorker Worker { get; } = new(plan);
 
-        public void Decode(ReadOnlySpan<byte> syndromes, int count, DecodedBatch results)
+        public void Decode(ReadOnlySpan<byte> syndromes, int count, DecodedBatch results, ShotPriors priors = default)
         {
             // The steps of all shots are numbered in one sequence.
             (int stride, int each) = (Bits.ByteCount(plan.DetectorCount), plan.StepCount);
@@ -42,8 +42,8 @@ internal sealed class WindowFactory(WindowPlan plan) : IDecoderFactory
                 {
                     (int shot, int step) = ((int)((first + place) / each), (int)((first + place) % each));
                     int steps = Math.Min(each - step, size - place);
-                    Worker.Queue(
-                        syndromes.Slice(shot * stride, stride), 0, step..(step + steps), step > 0, _steps, place);
+                    HeldShot held = new(syndromes.Slice(shot * stride, stride), 0, priors[shot]);
+                    Worker.Queue(held, step..(step + steps), step > 0, _steps, place);
                     place += steps;
                 }
 

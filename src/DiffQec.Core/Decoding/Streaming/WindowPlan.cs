@@ -57,6 +57,8 @@ internal sealed class WindowPlan
 
     public RoundMap Rounds { get; }
 
+    public VaryingErrors? Varying => _given.Varying;
+
     public int DetectorCount { get; }
 
     public int ObservableCount { get; }
@@ -81,6 +83,24 @@ internal sealed class WindowPlan
     /// <summary>How many steps can be decoded once so many rounds have come.</summary>
     public int StepsWithin(int rounds) =>
         rounds == Rounds.RoundCount ? StepCount : Math.Clamp((rounds - Buffer) / Commit, 0, StepCount - 1);
+
+    /// <summary>How many of a shot's own values each round completes: up to the last that its detectors feel.</summary>
+    public int[] FaultsThrough()
+    {
+        int[] ends = new int[Rounds.RoundCount];
+        foreach ((int fault, int error) in (Varying?.Errors ?? []).Index().Where(entry => entry.Item >= 0))
+        {
+            (int first, int last) = RoundSlicer.Span(_given, error);
+            ends[first <= last ? _slicer.RoundOf(first) : 0] = fault + 1;
+        }
+
+        for (int round = 1; round < ends.Length; round++)
+        {
+            ends[round] = round == ends.Length - 1 ? Varying?.Count ?? 0 : Math.Max(ends[round], ends[round - 1]);
+        }
+
+        return ends;
+    }
 
     public PlacedShape Window(int step) => Place(Math.Max(0, CutBefore(step) - Overlap), CutBefore(step + 1), false);
 
@@ -120,9 +140,10 @@ internal sealed class WindowPlan
     {
         (int start, int end) = (Rounds.Cuts[key.First], Rounds.Cuts[key.End]);
         DetectorErrorModel model = _slicer.Cut(key.First, key.End, isOpen: key.IsSeam);
-        WindowShape shape = _alike.GetOrAdd((model.Fingerprint, key.IsSeam), _ => new(() => key.IsSeam
+        WindowShape shape = _alike.GetOrAdd((model.Key, key.IsSeam), _ => new(() => key.IsSeam
             ? new(end - start, null, new(model))
             : new(end - start, _source.Bind(model, start), null))).Value;
+        shape = model.Varying is { } varying ? shape with { Faults = (varying.First, varying.Count) } : shape;
         if (_alwaysFired is null)
         {
             return shape;
@@ -147,11 +168,17 @@ internal sealed class WindowPlan
 /// <param name="Correctors">What solves it, if it is one.</param>
 internal sealed record WindowShape(int DetectorCount, IDecoderFactory? Decoder, Correctors? Correctors)
 {
+    /// <summary>Which of a shot's own values are its.</summary>
+    public (int First, int Count) Faults { get; init; }
+
     /// <summary>What the errors that are likelier than not do to its events: see <see cref="Complement"/>.</summary>
     public byte[] AlwaysFired { get; init; } = [];
 
     /// <summary>What those that start in it do to the observables.</summary>
     public byte[] AlwaysFlipped { get; init; } = [];
+
+    public ReadOnlySpan<float> Own(ReadOnlySpan<float> priors) =>
+        priors.IsEmpty ? [] : priors.Slice(Faults.First, Faults.Count);
 }
 
 /// <summary>A shape, and the detector of the whole experiment at which it starts.</summary>

@@ -17,18 +17,16 @@ internal sealed class WindowWorker(WindowPlan plan) : IDisposable
     private byte[] _seam = [];
 
     /// <summary>Queues some consecutive steps of one shot.</summary>
-    /// <param name="events">The shot's packed events, which cover those steps.</param>
-    /// <param name="firstDetector">The detector that their first bit is.</param>
+    /// <param name="shot">What has come of the shot, which covers those steps.</param>
     /// <param name="steps">The steps.</param>
     /// <param name="goesOn">Whether the last call ended with the step before, of the same shot.</param>
     /// <param name="results">Will receive the results as <see cref="RunningPosterior"/> reads them.</param>
     /// <param name="place">Where in the results the first step goes.</param>
-    public void Queue(
-        ReadOnlySpan<byte> events, int firstDetector, Range steps, bool goesOn, DecodedBatch results, int place)
+    public void Queue(in HeldShot shot, Range steps, bool goesOn, DecodedBatch results, int place)
     {
         if (!goesOn)
         {
-            SolveSeam(events, firstDetector, steps.Start.Value);
+            SolveSeam(shot, steps.Start.Value);
         }
 
         for (int step = steps.Start.Value; step < steps.End.Value; step++, place++)
@@ -36,7 +34,7 @@ internal sealed class WindowWorker(WindowPlan plan) : IDisposable
             if (step > 0 && plan.Overlap > 0)
             {
                 PlacedShape shared = plan.Shared(step);
-                Span<byte> overlap = Add(events, firstDetector, shared, (2 * place) + 1);
+                Span<byte> overlap = Add(shot, shared, (2 * place) + 1);
                 TakeOff(_atStart, shared, overlap);
                 TakeOff(_atEnd, shared, overlap);
             }
@@ -46,9 +44,9 @@ internal sealed class WindowWorker(WindowPlan plan) : IDisposable
             }
 
             PlacedShape window = plan.Window(step);
-            Span<byte> syndrome = Add(events, firstDetector, window, 2 * place);
+            Span<byte> syndrome = Add(shot, window, 2 * place);
             TakeOff(_atStart, window, syndrome);
-            SolveSeam(events, firstDetector, step + 1);
+            SolveSeam(shot, step + 1);
             TakeOff(_atEnd, window, syndrome);
         }
     }
@@ -82,9 +80,9 @@ internal sealed class WindowWorker(WindowPlan plan) : IDisposable
         }
     }
 
-    private static void Read(ReadOnlySpan<byte> events, int firstDetector, PlacedShape placed, Span<byte> syndrome)
+    private static void Read(in HeldShot shot, PlacedShape placed, Span<byte> syndrome)
     {
-        Bits.Extract(events, placed.Start - firstDetector, placed.Shape.DetectorCount, syndrome);
+        Bits.Extract(shot.Events, placed.Start - shot.FirstDetector, placed.Shape.DetectorCount, syndrome);
         TensorPrimitives.Xor<byte>(placed.Shape.AlwaysFired, syndrome[..placed.Shape.AlwaysFired.Length], syndrome);
     }
 
@@ -99,13 +97,13 @@ internal sealed class WindowWorker(WindowPlan plan) : IDisposable
         }
     }
 
-    private Span<byte> Add(ReadOnlySpan<byte> events, int firstDetector, PlacedShape placed, int row)
+    private Span<byte> Add(in HeldShot shot, PlacedShape placed, int row)
     {
         IDecoderFactory factory = placed.Shape.Decoder!;
         QueuedShots queue = _queues.GetValueOrDefault(factory) ?? (_queues[factory] = new(factory));
         _waiting.Add((queue, queue.Count, row, placed.Shape));
-        Span<byte> syndrome = queue.Add();
-        Read(events, firstDetector, placed, syndrome);
+        Span<byte> syndrome = queue.Add(placed.Shape.Own(shot.Priors));
+        Read(shot, placed, syndrome);
         return syndrome;
     }
 
@@ -120,7 +118,7 @@ internal sealed class WindowWorker(WindowPlan plan) : IDisposable
         results.DecideEachObservable(row);
     }
 
-    private void SolveSeam(ReadOnlySpan<byte> events, int firstDetector, int step)
+    private void SolveSeam(in HeldShot shot, int step)
     {
         _atStart.Clear();
         _atEnd.Clear();
@@ -133,8 +131,9 @@ internal sealed class WindowWorker(WindowPlan plan) : IDisposable
         PlacedShape seam = plan.Seam(step);
         Correctors kind = seam.Shape.Correctors!;
         Span<byte> syndrome = GrowingBuffer.Take(ref _seam, Bits.ByteCount(seam.Shape.DetectorCount));
-        Read(events, firstDetector, seam, syndrome);
-        (_correctors.GetValueOrDefault(kind) ?? (_correctors[kind] = kind.Create())).Correct(syndrome, _pieces);
+        Read(shot, seam, syndrome);
+        ICorrector corrector = _correctors.GetValueOrDefault(kind) ?? (_correctors[kind] = kind.Create());
+        corrector.Correct(syndrome, seam.Shape.Own(shot.Priors), _pieces);
         int start = plan.Rounds.DetectorsBefore(plan.CutBefore(step) - plan.Overlap) - seam.Start;
         int end = plan.Rounds.DetectorsBefore(plan.CutBefore(step)) - seam.Start;
         foreach (int piece in _pieces)
@@ -153,4 +152,17 @@ internal sealed class WindowWorker(WindowPlan plan) : IDisposable
             }
         }
     }
+}
+
+/// <summary>The part of a shot that is in memory.</summary>
+/// <param name="events">Packed events.</param>
+/// <param name="firstDetector">The detector that their first bit is.</param>
+/// <param name="priors">The shot's own values from its start, or none.</param>
+internal readonly ref struct HeldShot(ReadOnlySpan<byte> events, int firstDetector, ReadOnlySpan<float> priors)
+{
+    public ReadOnlySpan<byte> Events { get; } = events;
+
+    public int FirstDetector { get; } = firstDetector;
+
+    public ReadOnlySpan<float> Priors { get; } = priors;
 }

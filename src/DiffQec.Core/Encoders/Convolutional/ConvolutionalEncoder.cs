@@ -21,7 +21,7 @@ internal sealed class ConvolutionalEncoder : ISyndromeEncoder
         (_observables, _eventChannels) = (observables, settings.Grid.EventChannels);
         _summary = observables == 1 ? 12 : featureWidth;
         (int votes, int width, int slots) = (VotesPerRound * observables, settings.Width, settings.SlotNames.Length);
-        _backbone = new RoundBackbone(parameters, _eventChannels, width, settings.Depth);
+        _backbone = new RoundBackbone(parameters, settings, _eventChannels);
 
         // A vote is minus half the log-odds of a flip, and starts at a log-odds of -4.
         _readOut = parameters.Outer(
@@ -33,7 +33,7 @@ internal sealed class ConvolutionalEncoder : ISyndromeEncoder
     public EncoderOutputs<T> Encode<T>(ITensorOps<T> ops, IEncoderInputs<T> inputs, bool withErrors)
         where T : class
     {
-        T hidden = _backbone.Forward(ops, inputs.Shots(InputLayout.EventsInput, "round", _eventChannels));
+        T hidden = _backbone.Forward(ops, inputs, inputs.Shots(InputLayout.EventsInput, "round", _eventChannels));
         T readOut = RoundBackbone.Read(ops, hidden, _readOut);
         int votes = VotesPerRound * _observables;
         return new EncoderOutputs<T>(

@@ -32,5 +32,5 @@ internal sealed record ConvolutionalSettings : EncoderSettings
     internal override ISyndromeEncoder Build(ParameterList parameters, int observables, int featureWidth) =>
         new ConvolutionalEncoder(parameters, this, observables, featureWidth);
 
-    internal override InputLayout LayOut(Experiment experiment) => new RoundLayout(experiment, Grid, SlotNames);
+    internal override InputLayout LayOut(Experiment experiment) => new RoundLayout(experiment, this, SlotNames);
 }

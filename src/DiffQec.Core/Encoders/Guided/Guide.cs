@@ -15,6 +15,8 @@ internal sealed class Guide(GuidedLayout layout, DiffQecEffort effort) : Encoder
     /// <summary>[shot, variable], and for a sum over one basis [shot, error].</summary>
     private float[] _beliefs = [];
     private float[] _extrinsic = [];
+    private float[] _priors = [];
+    private int _priorCount;
 
     public GuidedLayout Layout { get; } = layout;
 
@@ -40,6 +42,8 @@ internal sealed class Guide(GuidedLayout layout, DiffQecEffort effort) : Encoder
             ? default
             : new(_split.Errors!, _split.Side!.Detectors, GrowingBuffer.Take(ref _extrinsic, shots.Count * ErrorCount));
         _propagation.Run(shots, _settings.Iterations, _settings.Damping, beliefs, _variables, extrinsic);
+        _priorCount = shots.Priors.Width;
+        shots.Priors.Of(shots.Count).CopyTo(GrowingBuffer.Take(ref _priors, shots.Count * _priorCount));
     }
 
     public override void Write(ShotInput input, in Syndromes shots, BatchRange range, Span<float> tensor)
@@ -78,6 +82,7 @@ internal sealed class Guide(GuidedLayout layout, DiffQecEffort effort) : Encoder
                 shot.Index - shot.Range.First))
         {
             Extrinsic = _extrinsic.AsSpan(shot.Index * ErrorCount, ErrorCount),
+            Priors = _priors.AsSpan(shot.Index * _priorCount, _priorCount),
         };
     }
 }

@@ -15,7 +15,7 @@ internal sealed class GuidedLayout : InputLayout
     private bool? _settlesEnough;
 
     public GuidedLayout(Experiment experiment, GuidedRoundSettings settings)
-        : base(experiment, settings.Grid, settings.SlotNames) => Settings = settings;
+        : base(experiment, settings, settings.SlotNames) => Settings = settings;
 
     public GuidedLayout(
         Experiment experiment, GuidedSettings settings, Func<DecodingProblem, (Table<long>[], Table<float>[])> tabulate)

@@ -15,8 +15,7 @@ internal sealed class GuidedRoundEncoder : ISyndromeEncoder
     {
         _settings = settings;
         (int width, int heads, int solved) = (settings.Width, settings.Heads, settings.SolvedSlots);
-        _backbone =
-            new RoundBackbone(parameters, settings.Grid.EventChannels + settings.BeliefChannels, width, settings.Depth);
+        _backbone = new RoundBackbone(parameters, settings, settings.Grid.EventChannels + settings.BeliefChannels);
         _shared = parameters.Outer("shared", [solved, 1, 1, width], 0.02f);
 
         // Heads must start apart, or they would all learn the same.
@@ -34,7 +33,7 @@ internal sealed class GuidedRoundEncoder : ISyndromeEncoder
     {
         T events = inputs.Shots(InputLayout.EventsInput, "round", _settings.Grid.EventChannels);
         T beliefs = inputs.Shots(GuidedLayout.BeliefsInput, "round", _settings.BeliefChannels);
-        T hidden = _backbone.Forward(ops, ops.Concat(events, ops.Sigmoid(ops.Scale(beliefs, 0.5f))));
+        T hidden = _backbone.Forward(ops, inputs, ops.Concat(events, ops.Sigmoid(ops.Scale(beliefs, 0.5f))));
         T solved = ops.Slice(beliefs, 0, _settings.SolvedSlots);
 
         // Sampled errors teach the shared correction directly. The heads learn their own parts through the matching.

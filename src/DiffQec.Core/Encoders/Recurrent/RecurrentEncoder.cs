@@ -18,6 +18,7 @@ internal sealed class RecurrentEncoder : ISyndromeEncoder
     private readonly Layer _roundFeature;
     private readonly Layer _fromInput;
     private readonly Layer _fromState;
+    private readonly Layer? _readout;
 
     public RecurrentEncoder(ParameterList parameters, RecurrentSettings settings, int observables, int hidden)
     {
@@ -38,6 +39,7 @@ internal sealed class RecurrentEncoder : ISyndromeEncoder
         _roundFeature = parameters.Hidden("round_feature", [hidden, settings.MapSites.Length / 4 * width], 2);
         _fromInput = parameters.Hidden("gru.input", [3 * hidden, hidden]);
         _fromState = parameters.Hidden("gru.state", [3 * hidden, hidden]);
+        _readout = ReadoutInput.Declare(parameters, settings, hidden);
     }
 
     public EncoderOutputs<T> Encode<T>(ITensorOps<T> ops, IEncoderInputs<T> inputs, bool withErrors)
@@ -55,7 +57,11 @@ internal sealed class RecurrentEncoder : ISyndromeEncoder
         }
 
         // [round, shot, channel]
-        T rounds = ops.Relu(ops.Linear(ops.SplitLike(ops.Pool(map), events), _roundFeature));
+        T rounds = ops.Linear(ops.SplitLike(ops.Pool(map), events), _roundFeature);
+        rounds = _readout is null
+            ? rounds
+            : ops.FromImage(ReadoutInput.Add(ops, inputs, _readout, ops.AsImage(rounds)));
+        rounds = ops.Relu(rounds);
         T feature = ops.Gru(rounds, _fromInput, _fromState);
 
         // This encoder has no evidence of its own: all that it knows reaches the denoiser through c.

@@ -44,7 +44,7 @@ internal sealed record RecurrentSettings : EncoderSettings
     internal override ISyndromeEncoder Build(ParameterList parameters, int observables, int featureWidth) =>
         new RecurrentEncoder(parameters, this, observables, featureWidth);
 
-    internal override InputLayout LayOut(Experiment experiment) => new RoundLayout(experiment, Grid, []);
+    internal override InputLayout LayOut(Experiment experiment) => new RoundLayout(experiment, this, []);
 
     private static (int[] Sites, int Width) Arrange((double X, double Y)[] places)
     {

@@ -270,7 +270,7 @@ internal sealed class ErrorModelFitter
                     CultureInfo.InvariantCulture,
                     $"D{detector} fires in {100 * rate:F1}% of the shots, but {_start.Name} puts it on "
                         + $"the other side of 50%. Check that the shots are detection events of this experiment; "
-                        + $"`stim m2d` converts raw measurements."));
+                        + $"m2d converts raw measurements."));
             }
         }
 

@@ -6,6 +6,7 @@ internal sealed class RoundSlicer
     private readonly DetectorErrorModel _model;
     private readonly int[] _cuts;
     private readonly IndexLists _errorsOfRounds;
+    private readonly ILookup<int, int>? _faultsOfErrors;
 
     /// <summary>The most rounds by which an error's last detector follows its first.</summary>
     private readonly int _longest;
@@ -32,6 +33,7 @@ internal sealed class RoundSlicer
         }
 
         _errorsOfRounds = rounds.Build().Transpose(cuts.Length - 1);
+        _faultsOfErrors = model.Varying?.Errors.Index().ToLookup(fault => fault.Item, fault => fault.Index);
     }
 
     /// <summary>The most rounds that lie between the ends of one part of an error, and that error.</summary>
@@ -64,7 +66,7 @@ internal sealed class RoundSlicer
         ErrorModelBuilder builder = new(_model.Name);
         builder.DeclareDetector(count - 1);
         builder.DeclareObservable(_model.ObservableCount - 1);
-        List<int> inside = [];
+        (List<int> inside, List<(int Fault, int Error)> faults) = ([], []);
         foreach (int error in _errorsOfRounds.Items.AsSpan(
             _errorsOfRounds.Starts[Math.Max(0, first - _longest)].._errorsOfRounds.Starts[end]))
         {
@@ -91,11 +93,17 @@ internal sealed class RoundSlicer
 
             if (isKept)
             {
+                foreach (int fault in _faultsOfErrors?[error] ?? [])
+                {
+                    faults.Add((fault, builder.ErrorCount));
+                }
+
                 builder.EndError(_model.Probabilities[error], _model.Effects.Lines[error]);
             }
         }
 
-        return builder.Build();
+        DetectorErrorModel cut = builder.Build();
+        return faults.Count == 0 ? cut : cut.WithVarying(_model.Varying!.Slice(faults), cut.Probabilities);
     }
 
     private bool Holds(int error, int start, int count) =>

@@ -58,7 +58,7 @@ internal sealed class ShotDiagnosis
 
         return tosses > 0.35 * _detectors && tosses > 2 && AreApart(fired, promised) && _shots >= 30
                 ? $"{tosses} of {_detectors} detectors fire in about half of them, or more. Are these raw "
-                    + "measurements, or bytes of another format? `stim m2d` turns measurements into detection events."
+                    + "measurements, or bytes of another format? Give measurements in --measurements_in, or to m2d."
             : leading >= 4
                 ? $"the first {leading} detectors fire in about half of them. Were the sweep bits left out when the "
                     + "measurements became detection events, or is this the other basis?"

@@ -91,7 +91,7 @@ internal sealed class CsvColumns
     /// <summary>For each column its bit, where every column holds one. Null if there is no header.</summary>
     public int[]? MapByOrder(RecordLayout wanted) => IsHeader ? CsvOrder.BitsOf(_cells, wanted) : null;
 
-    private static double? Number(ReadOnlySpan<byte> cell) =>
+    public static double? Number(ReadOnlySpan<byte> cell) =>
         double.TryParse(
                 cell,
                 NumberStyles.Float,

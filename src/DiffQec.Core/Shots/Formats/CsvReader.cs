@@ -15,7 +15,7 @@ internal sealed class CsvReader(Stream stream, string name) : TextRecordReader(s
     {
         while (Lines.TryRead(out ReadOnlySpan<byte> line))
         {
-            if (!IsFiller(Trim(line)))
+            if (!IsFiller(Trim(line), _columns is null))
             {
                 Lines.Unread();
                 return new CsvColumns(Trim(line), FindSeparator(Trim(line))).Layout;
@@ -27,7 +27,7 @@ internal sealed class CsvReader(Stream stream, string name) : TextRecordReader(s
 
     protected override bool ReadLine(RecordLayout layout, ReadOnlySpan<byte> line, Span<byte> record)
     {
-        if (IsFiller(line))
+        if (IsFiller(line, _columns is null))
         {
             return layout.BitCount == 0 && line.IsEmpty && _columns is null;
         }
@@ -73,12 +73,12 @@ internal sealed class CsvReader(Stream stream, string name) : TextRecordReader(s
     /// Whether a line is blank, a spreadsheet's empty row, or, above the table, a comment or Excel's note of the
     /// separator. A comment needs its space: #N/A is a cell that went wrong.
     /// </summary>
-    private bool IsFiller(ReadOnlySpan<byte> line) =>
+    public static bool IsFiller(ReadOnlySpan<byte> line, bool isAboveTable) =>
         line.IndexOfAnyExcept(",; \t\""u8) < 0
-            || (_columns is null && (line.StartsWith("# "u8) || (line.Length <= 5 && line.StartsWith("sep="u8))));
+            || (isAboveTable && (line.StartsWith("# "u8) || (line.Length <= 5 && line.StartsWith("sep="u8))));
 
     /// <summary>A comma comes last, since beside a semicolon or a tab it is a decimal mark.</summary>
-    private static byte FindSeparator(ReadOnlySpan<byte> row) =>
+    public static byte FindSeparator(ReadOnlySpan<byte> row) =>
         (byte)(row.Contains((byte)';') ? ';' : row.Contains((byte)'\t') && !row.Contains((byte)',') ? '\t' : ',');
 
     /// <summary>Packs a row of bare digits between separators. Any other row leaves the record cleared.</summary>

@@ -43,7 +43,7 @@ internal sealed class DetsReader(Stream stream, string name) : TextRecordReader(
             throw Lines.Error($"expected an entry such as D3 or L0, but got {TextInput.Quote(entry)}.");
         }
 
-        if (kind == 'D' && index < layout.Detectors)
+        if (kind == layout.Letter && index < layout.Detectors)
         {
             Bits.Set(record, (int)index);
         }

@@ -37,7 +37,6 @@ internal static class ForeignBytes
             : start.StartsWith("shot"u8) ? "dets"
             : start.IndexOfAnyInRange((byte)'A', (byte)'z') < 0 && (end == 0 || start.IndexOf("\n\n"u8) >= 0) ? "hits"
             : "FORMAT";
-        string flag = layout.Detectors == 0 ? "--obs_in_format" : "--in_format";
-        return isText ? $"text. Name its format, which the tool takes as {flag} {format}." : null;
+        return isText ? $"text. Name its format, which the tool takes as {layout.FormatFlag} {format}." : null;
     }
 }

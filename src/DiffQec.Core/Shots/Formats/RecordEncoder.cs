@@ -162,7 +162,7 @@ internal sealed class RecordEncoder
 
     private void AppendName(int bit)
     {
-        Append(bit < _layout.Detectors ? 'D' : 'L');
+        Append(bit < _layout.Detectors ? _layout.Letter : 'L');
         AppendIndex(bit < _layout.Detectors ? bit : bit - _layout.Detectors);
     }
 

@@ -51,6 +51,9 @@ internal sealed class BeliefGraph
             outputs.Add(toggled);
         }
 
+        IndexLists? ofErrors = model.Varying is null ? null : variableErrors.Transpose(model.ErrorCount);
+        Varying = VaryingParities.Of(
+            model, error => [.. ofErrors![error]], at => 1 - (1 / (1 + Odds(model, variableErrors[at].ToArray()))));
         Tanner = new TannerGraph(DetectorCount);
         Tanner.Fill(model.Detectors, [.. variableErrors.Starts[..^1].Select(start => variableErrors.Items[start])]);
         OutputStarts = outputs.Build().Transpose(outputCount).Starts;
@@ -72,6 +75,9 @@ internal sealed class BeliefGraph
     /// through memory.
     /// </summary>
     public float[] PriorOdds { get; }
+
+    /// <summary>The variables whose odds a shot may give. Their errors keep the model's shares of them.</summary>
+    public VaryingParities? Varying { get; }
 
     public TannerGraph Tanner { get; }
 

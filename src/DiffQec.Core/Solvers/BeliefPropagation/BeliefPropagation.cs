@@ -71,6 +71,11 @@ internal sealed class BeliefPropagation(BeliefGraph graph, int lanes)
                 }
 
                 kernel.LoadPriors(graph.PriorOdds);
+                for (int lane = 0; lane < used && !_shots.Priors.IsEmpty; lane++)
+                {
+                    Vary(_shots.Priors[first + lane], (float*)kernel.Odds + lane, T.Count);
+                }
+
                 kernel.Run(iterations, damping);
                 Read(graph, kernel.Odds, used, _logOdds[(first * stride)..], stride);
                 if (_extrinsic.Graph is BeliefGraph other)
@@ -96,6 +101,18 @@ internal sealed class BeliefPropagation(BeliefGraph graph, int lanes)
                 Span<T> outputs = tile[..Math.Min(tile.Length, graph.OutputCount - output)];
                 BeliefOutputs<T>.Read(graph, odds, output, outputs);
                 LaneWidth.Transpose<T>(outputs, shots, logOdds[output..], stride);
+            }
+        }
+
+        private unsafe void Vary(ReadOnlySpan<float> values, float* lane, int laneCount)
+        {
+            VaryingParities varying = graph.Varying!;
+            for (int place = 0; place < varying.Variables.Length; place++)
+            {
+                if (varying.Odds(place, values) is float odds and not float.NaN)
+                {
+                    lane[(long)varying.Variables[place] * laneCount] = odds;
+                }
             }
         }
 

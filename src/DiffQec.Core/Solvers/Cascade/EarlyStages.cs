@@ -92,9 +92,10 @@ internal sealed class EarlyStages
         _matcher.Posterior.Write([], LeastOdds + Tail, results, shot);
 
     /// <summary>Writes the result of the last stage that runs, and names that stage.</summary>
-    public CascadeStage Settle(ReadOnlySpan<byte> syndrome, DecodedBatch results, int shot)
+    public CascadeStage Settle(
+        ReadOnlySpan<byte> syndrome, DecodedBatch results, int shot, ReadOnlySpan<float> priors = default)
     {
-        if (Match(syndrome, results, shot))
+        if (Match(syndrome, results, shot, priors))
         {
             return CascadeStage.Matching;
         }
@@ -106,7 +107,7 @@ internal sealed class EarlyStages
 
         if (_sum.Value is TrellisDecoder sum)
         {
-            sum.Decode(syndrome, results, shot);
+            sum.DecodeShot(syndrome, priors, results, shot);
             return CascadeStage.Sum;
         }
 
@@ -115,7 +116,7 @@ internal sealed class EarlyStages
             return CascadeStage.Network;
         }
 
-        _search.Solve(new SolverShot(syndrome, [], default), _budget.QuickMembers, _evidence, tape: null);
+        _search.Solve(new(syndrome, [], default) { Priors = priors }, _budget.QuickMembers, _evidence, tape: null);
         _evidence.Decide(results, shot);
         bool isSure = _budget.Members == 0 || results.Confidence[shot] >= Logit.Probability(_budget.QuickOdds);
         if (!isSure)
@@ -134,9 +135,9 @@ internal sealed class EarlyStages
     }
 
     /// <summary>The first stage. Says whether the shot is sure enough, and otherwise writes only its flips.</summary>
-    public bool Match(ReadOnlySpan<byte> syndrome, DecodedBatch results, int shot)
+    public bool Match(ReadOnlySpan<byte> syndrome, DecodedBatch results, int shot, ReadOnlySpan<float> priors = default)
     {
-        _matcher.MatchFirst(syndrome);
+        _matcher.MatchFirst(syndrome, priors);
         _matcher.GetFlips(results.Flips(shot));
         float slope = _trust * PlainSlope;
         float limit = Math.Max(_budget.MatchingGap, LeastOdds / slope);

@@ -40,13 +40,15 @@ internal sealed class BeliefMatchingDecoderFactory : IDecoderFactory
         private readonly float[] _logOdds = new float[BeliefPropagation.Lanes * shared.Graph.RelevantEdgeCount];
         private readonly float[] _weights = new float[shared.Graph.RelevantEdgeCount];
 
-        public void Decode(ReadOnlySpan<byte> syndromes, int count, DecodedBatch results)
+        public void Decode(ReadOnlySpan<byte> syndromes, int count, DecodedBatch results, ShotPriors priors = default)
         {
             int bytes = Bits.ByteCount(shared.DetectorCount);
             for (int first = 0; first < count; first += BeliefPropagation.Lanes)
             {
                 int lanes = Math.Min(BeliefPropagation.Lanes, count - first);
-                _propagation.Run(syndromes[(first * bytes)..], lanes, Iterations, Damping, _logOdds, _weights.Length);
+                Syndromes shots =
+                    new(syndromes[(first * bytes)..], shared.DetectorCount, lanes) { Priors = priors.From(first) };
+                _propagation.Run(shots, Iterations, Damping, _logOdds, _weights.Length);
                 for (int lane = 0; lane < lanes; lane++)
                 {
                     Weigh(_logOdds.AsSpan(lane * _weights.Length, _weights.Length));

@@ -10,16 +10,18 @@ internal sealed class MatchingDecoder : IShotDecoder
     /// </summary>
     public const float NominalLogOdds = 3;
 
+    private readonly MatchingGraph _graph;
     private readonly int _syndromeBytes;
     private readonly EdgeMatcher _matcher;
     private readonly GapMatcher? _gapMatcher;
     private readonly RivalPosterior? _rivals;
+    private float[]? _shotWeights;
 
     /// <param name="graph">The graph.</param>
     /// <param name="withGaps">Whether the log-odds are the gaps between logical classes.</param>
     public MatchingDecoder(MatchingGraph graph, bool withGaps)
     {
-        _syndromeBytes = Bits.ByteCount(graph.DetectorCount);
+        (_graph, _syndromeBytes) = (graph, Bits.ByteCount(graph.DetectorCount));
         _gapMatcher = withGaps && graph.HasExactGaps ? new GapMatcher(graph) : null;
         _matcher = _gapMatcher?.Matcher ?? new EdgeMatcher(graph);
         _rivals = withGaps && !graph.HasExactGaps
@@ -30,10 +32,18 @@ internal sealed class MatchingDecoder : IShotDecoder
     /// <summary>Sets one weight for each of the graph's relevant edges, for all later shots.</summary>
     public void SetWeights(ReadOnlySpan<float> weights) => _matcher.SetWeights(weights);
 
-    public void Decode(ReadOnlySpan<byte> syndromes, int count, DecodedBatch results)
+    public void Decode(ReadOnlySpan<byte> syndromes, int count, DecodedBatch results, ShotPriors priors = default)
     {
         for (int shot = 0; shot < count; shot++)
         {
+            // One shot with no values puts the model's weights back.
+            if (!priors.IsEmpty || (shot == 0 && _shotWeights is not null))
+            {
+                _shotWeights ??= [.. _graph.PriorWeights];
+                _graph.Varying!.Write(priors[shot], _graph.PriorWeights, _shotWeights, sign: -1);
+                SetWeights(_shotWeights);
+            }
+
             DecodeShot(syndromes.Slice(shot * _syndromeBytes, _syndromeBytes), results, shot);
         }
     }

@@ -50,6 +50,7 @@ internal sealed class MatchingGraph
         ErrorEdges = ListErrorEdges(model, edgeOfPart);
         EdgeProbabilities = CombineProbabilities(model);
         PriorWeights = [.. EdgeProbabilities.Take(RelevantEdgeCount).Select(Logit.Weight)];
+        Varying = VaryingParities.Of(model, error => [.. ErrorEdges[error]], edge => EdgeProbabilities[edge]);
         Boundaries = new SplitBoundary(
             EdgeDetectors, EdgeObservables, RelevantEdgeCount, DetectorCount, ObservableCount);
         _distances = new(() => new PriorDistances(
@@ -85,6 +86,9 @@ internal sealed class MatchingGraph
 
     /// <summary>For each error of the model, the edges that it toggles, ascending.</summary>
     public IndexLists ErrorEdges { get; }
+
+    /// <summary>The edges whose probability a shot may give, if any.</summary>
+    public VaryingParities? Varying { get; }
 
     public SplitBoundary Boundaries { get; }
 

@@ -30,11 +30,13 @@ internal sealed class OrderedStatisticsDecoderFactory : IDecoderFactory
         private readonly CandidateSearch _search = new(merged);
         private readonly CandidateList _candidates = new();
         private readonly CandidatePosterior _posterior = new();
+        private readonly VaryingParities? _varying = VaryingParities.OfErrors(merged);
+        private readonly float[] _shotWeights = merged.Varying is null ? weights : [.. weights];
 
         // [lane, error]
         private readonly float[] _beliefs = new float[BeliefPropagation.Lanes * weights.Length];
 
-        public void Decode(ReadOnlySpan<byte> syndromes, int count, DecodedBatch results)
+        public void Decode(ReadOnlySpan<byte> syndromes, int count, DecodedBatch results, ShotPriors priors = default)
         {
             int bytes = Bits.ByteCount(graph.DetectorCount);
             for (int shot = 0; shot < count; shot++)
@@ -44,13 +46,14 @@ internal sealed class OrderedStatisticsDecoderFactory : IDecoderFactory
                 {
                     int group = Math.Min(BeliefPropagation.Lanes, count - shot);
                     _propagation.Run(
-                        syndromes[(shot * bytes)..], group, CandidateSearch.BeliefIterations,
-                        CandidateSearch.BeliefDamping, _beliefs, weights.Length);
+                        new(syndromes[(shot * bytes)..], graph.DetectorCount, group) { Priors = priors.From(shot) },
+                        CandidateSearch.BeliefIterations, CandidateSearch.BeliefDamping, _beliefs, weights.Length);
                 }
 
+                _varying?.Write(priors[shot], weights, _shotWeights, sign: -1);
                 _search.Solve(
                     syndromes.Slice(shot * bytes, bytes),
-                    weights,
+                    _shotWeights,
                     _beliefs.AsSpan(lane * weights.Length, weights.Length),
                     _candidates);
                 _posterior.Read(_candidates);

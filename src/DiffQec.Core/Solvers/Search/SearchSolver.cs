@@ -6,7 +6,7 @@ namespace Microsoft.ML.DiffQec;
 /// The <see cref="CandidateSearch"/> under the weights ln((1 - p) / p) of the corrected priors. The evidence is the
 /// softmax over its solutions, by logical class. It uses one head.
 /// </summary>
-internal sealed class SearchSolver(DetectorErrorModel merged, float[] priorLogOdds) : ISolver
+internal sealed class SearchSolver(DetectorErrorModel merged) : ISolver
 {
     // Keeps the logarithm of a class's probability finite.
     private const double Negligible = 1e-40;
@@ -15,10 +15,11 @@ internal sealed class SearchSolver(DetectorErrorModel merged, float[] priorLogOd
     private readonly CandidateList _candidates = new();
     private readonly CandidatePosterior _classes = new();
     private readonly float[] _weights = new float[merged.ErrorCount];
+    private readonly ErrorLogOdds _priors = new(merged);
 
     public ReadOnlySpan<float> Weigh(scoped in SolverShot shot, int head)
     {
-        shot.Corrections.Apply(head, priorLogOdds, _weights);
+        shot.Corrections.Apply(head, _priors.Of(shot.Priors), _weights);
         TensorPrimitives.Negate<float>(_weights, _weights);
         return _weights;
     }

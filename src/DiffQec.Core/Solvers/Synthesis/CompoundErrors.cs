@@ -18,7 +18,7 @@ internal sealed class CompoundErrors
         EdgeCount = graph.EdgeCount;
         double[] alone = new double[EdgeCount];
         IndexLists.Builder edges = new(EdgeCount + model.ErrorCount, EdgeCount + graph.ErrorEdges.Items.Length);
-        List<float> compoundWeights = [];
+        (List<double> compound, int[] numbers) = ([], new int[model.ErrorCount]);
         for (int edge = 0; edge < EdgeCount; edge++)
         {
             edges.Add([edge]);
@@ -26,6 +26,7 @@ internal sealed class CompoundErrors
 
         for (int error = 0; error < model.ErrorCount; error++)
         {
+            numbers[error] = graph.ErrorEdges[error] switch { [] => -1, [int edge] => edge, _ => edges.Count };
             if (graph.ErrorEdges[error] is [int only])
             {
                 alone[only] = Parity.EitherAlone(alone[only], model.Probabilities[error]);
@@ -33,12 +34,16 @@ internal sealed class CompoundErrors
             else if (!graph.ErrorEdges[error].IsEmpty)
             {
                 edges.Add(graph.ErrorEdges[error]);
-                compoundWeights.Add(Logit.Weight(model.Probabilities[error]));
+                compound.Add(model.Probabilities[error]);
             }
         }
 
         Edges = edges.Build();
-        Weights = [.. alone.Select(p => p > 0 ? Logit.Weight(p) : Remnant), .. compoundWeights];
+        Weights = [.. alone.Select(p => p > 0 ? Logit.Weight(p) : Remnant), .. compound.Select(Logit.Weight)];
+        Varying = VaryingParities.Of(
+            model,
+            error => numbers[error] < 0 ? [] : [numbers[error]],
+            error => error < EdgeCount ? alone[error] : compound[error - EdgeCount]);
         (Detectors, Keys) = Effects(graph, correlated.Distances.Keys);
         EdgeLengths = [.. correlated.Relevant.PriorLengths, .. correlated.Side.PriorLengths];
         (_pairStarts, _pairs) = ListPairs();
@@ -55,6 +60,9 @@ internal sealed class CompoundErrors
     public ulong[] Keys { get; }
 
     public float[] Weights { get; }
+
+    /// <summary>The errors whose probability a shot may give, if any.</summary>
+    public VaryingParities? Varying { get; }
 
     /// <summary>Each edge's prior weight, from all the errors that hold it.</summary>
     public int[] EdgeLengths { get; }

@@ -37,6 +37,9 @@ internal sealed class PerturbedMatcher
     /// <summary>The length of each edge before noise and correlations, for the caller to set. They are even.</summary>
     public int[] BaseLengths { get; }
 
+    /// <summary>Where the shot has values of its own: its edges' lengths, and its errors' weights.</summary>
+    public (ShotLengths Edges, float[] Errors)? Varied { get; set; }
+
     /// <summary>The lengths of the relevant edges in the last matching.</summary>
     public ReadOnlySpan<int> Lengths => _relevant.Lengths;
 
@@ -118,7 +121,10 @@ internal sealed class PerturbedMatcher
             foreach (EdgePair pair in _errors.PairsOf(edge))
             {
                 int own = pair.Edge - firstEdge;
-                int length = Math.Max(0, pair.Length + (noisy ? Noise[next++ & (NoiseLength - 1)] : 0));
+                int length = Varied is (ShotLengths edges, float[] weights)
+                    ? MatchingWeights.LengthOf(weights[pair.Error]) - edges[edge]
+                    : pair.Length;
+                length = Math.Max(0, length + (noisy ? Noise[next++ & (NoiseLength - 1)] : 0));
                 if ((uint)own < (uint)lengths.Length && length < lengths[own])
                 {
                     lengths[own] = length;

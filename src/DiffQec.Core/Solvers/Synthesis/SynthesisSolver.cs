@@ -56,6 +56,8 @@ internal sealed class SynthesisSolver : ISolver
     private readonly EnsembleVote _vote = new();
     private readonly SolutionList _ensemble = new();
     private readonly OddItems _parity;
+    private readonly ShotLengths? _shotLengths;
+    private readonly float[] _priorWeights;
     private readonly float[] _errorWeights;
     private readonly float[] _logOdds;
     private readonly float[] _edgeWeights;
@@ -69,6 +71,8 @@ internal sealed class SynthesisSolver : ISolver
     public SynthesisSolver(CorrelatedGraph graph, CompoundErrors errors)
     {
         (_graph, _errors, _errorWeights) = (graph.Graph, errors, [.. errors.Weights]);
+        _shotLengths = errors.Varying is null ? null : new(graph);
+        _priorWeights = errors.Varying is null ? errors.Weights : [.. errors.Weights];
         _trust = graph.Trust(TrustSlope);
         Pieces pieces = new(errors, _errorWeights, _graph.DetectorCount);
         (_matcher, _lifter) = (new(graph, errors), new(errors, _errorWeights));
@@ -97,6 +101,11 @@ internal sealed class SynthesisSolver : ISolver
 
     public void Solve(in SolverShot shot, int members, ShotEvidence evidence, List<TermSlope>? tape)
     {
+        if (_shotLengths is not null)
+        {
+            Vary(_shotLengths, shot.Priors);
+        }
+
         if (!shot.Beliefs.IsEmpty)
         {
             Reweigh(shot);
@@ -122,12 +131,24 @@ internal sealed class SynthesisSolver : ISolver
         done >= LeastMembers && _leaders.Gap > float.Lerp(
             FirstSureGap, LastSureGap, MathF.Log((float)done / LeastMembers, (float)members / LeastMembers));
 
+    private void Vary(ShotLengths lengths, ReadOnlySpan<float> priors)
+    {
+        lengths.Set(priors);
+        _errors.Varying!.Write(priors, _errors.Weights, _priorWeights, sign: -1);
+        _priorWeights.CopyTo(_errorWeights, 0);
+        _matcher.Varied = lengths.AreShifted ? (lengths, _priorWeights) : null;
+        foreach (int edge in lengths.Edges)
+        {
+            _matcher.BaseLengths[edge] = lengths[edge];
+        }
+    }
+
     private void Reweigh(in SolverShot shot)
     {
         ReadOnlySpan<float> shifts = Weigh(shot, PriorHead);
         for (int error = 0; error < _errorWeights.Length; error++)
         {
-            float weight = _errors.Weights[error];
+            float weight = _priorWeights[error];
             foreach (int edge in _errors.Edges[error])
             {
                 weight += shifts[edge];
@@ -139,7 +160,7 @@ internal sealed class SynthesisSolver : ISolver
         ReadOnlySpan<float> lead = Weigh(shot, LeadHead);
         for (int edge = 0; edge < lead.Length; edge++)
         {
-            float prior = _errors.EdgeLengths[edge] / MatchingWeights.Scale;
+            float prior = (_shotLengths?[edge] ?? _errors.EdgeLengths[edge]) / MatchingWeights.Scale;
             _matcher.BaseLengths[edge] = MatchingWeights.LengthOf(prior + (LeadShare * (lead[edge] - prior)));
         }
     }

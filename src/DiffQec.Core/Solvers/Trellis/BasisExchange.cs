@@ -27,8 +27,8 @@ internal sealed class BasisExchange
     public BasisExchange(TrellisModel model)
     {
         (_main, _side, _trellis) = (model.Main, model.Side!, new(model.Side!.Plan));
-        _priors = Array.ConvertAll(model.PriorLogOdds, MathF.Exp);
-        (_odds, _told) = (new float[_priors.Length], [.. _priors]);
+        _priors = new float[model.Noise.ErrorCount];
+        (_odds, _told) = (new float[_priors.Length], new float[_priors.Length]);
         (_sideOdds, _marginals) = (new float[_side.VariableCount], new float[_side.VariableCount]);
         _mainLogOdds = new float[_main.VariableCount];
     }
@@ -36,8 +36,12 @@ internal sealed class BasisExchange
     /// <summary>The priors of the main basis's variables, which are valid until the next call.</summary>
     /// <param name="syndrome">The packed detection events.</param>
     /// <param name="extrinsic">Each error's log-odds from belief propagation, less the other basis's messages.</param>
-    public ReadOnlySpan<float> Run(ReadOnlySpan<byte> syndrome, ReadOnlySpan<float> extrinsic)
+    /// <param name="priors">Each error's prior log-odds.</param>
+    public ReadOnlySpan<float> Run(
+        ReadOnlySpan<byte> syndrome, ReadOnlySpan<float> extrinsic, ReadOnlySpan<float> priors)
     {
+        TensorPrimitives.Exp(priors, _priors);
+        _priors.CopyTo(_told, 0);
         TensorPrimitives.Exp(extrinsic, _odds);
         TensorPrimitives.MinNumber<float>(_odds, MostOdds, _odds);
         Combine(_side.VariableErrors, _odds, _sideOdds);

@@ -6,15 +6,15 @@ namespace Microsoft.ML.DiffQec;
 internal sealed class TrellisDecoder(DetectorErrorModel merged, TrellisPlan plan) : IShotDecoder
 {
     private readonly Trellis _trellis = new(plan);
-    private readonly float[] _logOdds = [.. merged.Probabilities.Select(Logit.Of)];
+    private readonly ErrorLogOdds _logOdds = new(merged);
     private readonly float[] _posterior = new float[1 << plan.ObservableCount];
 
-    public void Decode(ReadOnlySpan<byte> syndromes, int count, DecodedBatch results)
+    public void Decode(ReadOnlySpan<byte> syndromes, int count, DecodedBatch results, ShotPriors priors = default)
     {
         int stride = Bits.ByteCount(merged.DetectorCount);
         for (int shot = 0; shot < count; shot++)
         {
-            Decode(syndromes.Slice(shot * stride, stride), results, shot);
+            DecodeShot(syndromes.Slice(shot * stride, stride), priors[shot], results, shot);
             if (results.Query is (byte[] asked, float[] answers))
             {
                 int flips = 0;
@@ -29,9 +29,9 @@ internal sealed class TrellisDecoder(DetectorErrorModel merged, TrellisPlan plan
     }
 
     /// <summary>Writes the likeliest class, its probability and each observable's marginal.</summary>
-    public void Decode(ReadOnlySpan<byte> syndrome, DecodedBatch results, int shot)
+    public void DecodeShot(ReadOnlySpan<byte> syndrome, ReadOnlySpan<float> priors, DecodedBatch results, int shot)
     {
-        _trellis.Sum(syndrome, _logOdds, _posterior);
+        _trellis.Sum(syndrome, _logOdds.Of(priors), _posterior);
         int mode = TensorPrimitives.IndexOfMax<float>(_posterior);
         results.Flips(shot).Clear();
         results.Confidence[shot] = _posterior[mode];

@@ -14,8 +14,7 @@ internal sealed class TrellisModel
 
     private TrellisModel(DetectorErrorModel model, Projection main, Projection? side)
     {
-        (Main, Side) = (main, side);
-        PriorLogOdds = [.. model.Probabilities.Select(Logit.Of)];
+        (Noise, Main, Side) = (model, main, side);
         Errors = side is null ? null : BeliefGraph.OfErrors(model);
     }
 
@@ -25,8 +24,7 @@ internal sealed class TrellisModel
     /// <summary>The other basis, unless the sum is over the whole model and so exact.</summary>
     public Projection? Side { get; }
 
-    /// <summary>Of each error.</summary>
-    public float[] PriorLogOdds { get; }
+    public DetectorErrorModel Noise { get; }
 
     /// <summary>With a <see cref="Side"/>, the graph on which belief propagation starts the exchange.</summary>
     public BeliefGraph? Errors { get; }

@@ -14,6 +14,7 @@ internal sealed class TrellisSolver(TrellisModel model, MatchingGraph graph) : I
 {
     private readonly CorrectedSum _main = new(model.Main, graph);
     private readonly BasisExchange? _exchange = model.Side is null ? null : new(model);
+    private readonly ErrorLogOdds _priors = new(model.Noise);
     private readonly float[] _none = new float[graph.EdgeCount];
     private readonly float[] _corrections = new float[graph.EdgeCount];
 
@@ -64,7 +65,8 @@ internal sealed class TrellisSolver(TrellisModel model, MatchingGraph graph) : I
     private void SetPriors(in SolverShot shot)
     {
         shot.Corrections.Apply(0, _none, _corrections);
+        ReadOnlySpan<float> priors = _priors.Of(shot.Priors);
         _main.SetPriors(
-            _exchange is null ? model.PriorLogOdds : _exchange.Run(shot.Syndrome, shot.Extrinsic), _corrections);
+            _exchange is null ? priors : _exchange.Run(shot.Syndrome, shot.Extrinsic, priors), _corrections);
     }
 }

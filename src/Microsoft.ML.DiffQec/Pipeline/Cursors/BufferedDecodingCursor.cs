@@ -16,6 +16,7 @@ internal sealed class BufferedDecodingCursor : BlockCursor
     private readonly DataViewRowCursor _input;
     private readonly ValueGetter<DataViewRowId> _getId;
     private readonly BitColumnReader? _syndrome;
+    private readonly ProbabilityReader? _priors;
     private readonly ColumnBuffer?[] _passThrough;
     private readonly DecoderCache.Use _use;
     private readonly Func<BitColumnReader, DecoderPool> _bind;
@@ -34,6 +35,7 @@ internal sealed class BufferedDecodingCursor : BlockCursor
         _input = input.GetRowCursor(stage.GetDependencies(columns), random);
         _getId = _input.GetIdGetter();
         _syndrome = decodes ? BitColumnReader.Create(_input, stage.Syndrome) : null;
+        _priors = decodes ? stage.Priors?.CreateReader(_input) : null;
         _passThrough =
             [.. input.Schema.Select(column => Active.Contains(column) ? ColumnBuffer.For(_input, column) : null)];
         _use = stage.Decoders.Enter();
@@ -68,7 +70,7 @@ internal sealed class BufferedDecodingCursor : BlockCursor
     {
         int detectorCount = BitColumns.LengthOf(_stage.Syndrome);
         int wanted = _syndrome is not null && detectorCount > 0
-            ? _use.Bind(detectorCount, _stage.Noise).Factory.BatchSize
+            ? _use.Bind(detectorCount, _stage.Noise).BatchSize
             : DefaultBlockRows;
         long rowValues = 1 + _input.Schema.Where(Active.Contains).Sum(column => (long)BitColumns.LengthOf(column));
         int rows = (int)Math.Min(wanted, Math.Max(32, PassThroughValuesInABlock / rowValues));
@@ -92,7 +94,7 @@ internal sealed class BufferedDecodingCursor : BlockCursor
                     _checks.Add(_syndrome.Length, _syndrome.Packed, 1);
                 }
 
-                block.Add(_getId, _syndrome, _bind);
+                block.Add(_getId, _syndrome, _priors is null ? [] : _priors.Read(), _bind);
             }
 
             if (_inputEnded)

@@ -12,7 +12,8 @@ internal sealed class DecodedDataView(IDataView input, StageBinding stage) : IDa
     public DataViewRowCursor GetRowCursor(IEnumerable<DataViewSchema.Column> columnsNeeded, Random? rand = null)
     {
         DataViewSchema.Column[] columns = [.. columnsNeeded ?? []];
-        return input is not ShotDataView shots ? new BufferedDecodingCursor(input, stage, columns, rand)
+        return input is not ShotDataView shots || (shots.Readings != Readings.None && stage.Priors is null)
+            ? new BufferedDecodingCursor(input, stage, columns, rand)
             : columns.Any(stage.IsOutput) ? new PackedDecodingCursor(shots, stage, columns)
             : new ShotCursor(shots, Schema, columns);
     }

@@ -12,6 +12,7 @@ internal sealed class DecodingRow : DataViewRow
     private readonly StageBinding _stage;
     private readonly ActiveColumns _active;
     private readonly BitColumnReader? _syndrome;
+    private readonly ProbabilityReader? _priors;
     private readonly DecodedBatch _result;
     private readonly RowChecks _checks;
     private long? _decodedPosition;
@@ -21,6 +22,7 @@ internal sealed class DecodingRow : DataViewRow
         (_input, _stage, _checks) = (input, stage, stage.StartChecks());
         _active = new ActiveColumns(stage.OutputSchema, columns);
         _syndrome = _active.AnyFrom(input.Schema.Count) ? BitColumnReader.Create(input, stage.Syndrome) : null;
+        _priors = _syndrome is null ? null : stage.Priors?.CreateReader(input);
         _result = new DecodedBatch(stage.Outputs.ObservableCount, 1);
     }
 
@@ -54,7 +56,8 @@ internal sealed class DecodingRow : DataViewRow
             using DecoderCache.Use use = _stage.Decoders.Enter();
             using DecoderPool.Loan loan = _stage.Bind(use, _syndrome).Borrow();
             _result.Number(Position, 1);
-            loan.Decoder.Decode(_syndrome.Packed, 1, _result);
+            ReadOnlySpan<float> priors = _priors is null ? [] : _priors.Read();
+            loan.Decode(_syndrome.Packed, 1, _result, new(priors, priors.Length));
             _decodedPosition = Position;
         }
 

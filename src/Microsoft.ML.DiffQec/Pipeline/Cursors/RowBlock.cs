@@ -38,7 +38,10 @@ internal sealed class RowBlock(int capacity, ColumnBuffer?[] columns)
     /// Adds the input cursor's current row. The syndrome, already read, is null if nobody wants it decoded.
     /// </summary>
     public void Add(
-        ValueGetter<DataViewRowId> getId, BitColumnReader? syndrome, Func<BitColumnReader, DecoderPool> bind)
+        ValueGetter<DataViewRowId> getId,
+        BitColumnReader? syndrome,
+        ReadOnlySpan<float> priors,
+        Func<BitColumnReader, DecoderPool> bind)
     {
         getId(ref Ids[Count]);
         foreach (ColumnBuffer? column in Columns)
@@ -50,6 +53,8 @@ internal sealed class RowBlock(int capacity, ColumnBuffer?[] columns)
         {
             Group group = GroupFor(syndrome, bind);
             syndrome.Packed.CopyTo(group.Shots.Syndrome(group.Shots.Count));
+            group.Shots.PriorCount = priors.Length;
+            priors.CopyTo(group.Shots.PriorsOf(group.Shots.Count));
             group.Results.ShotIds[group.Shots.Count] = IdOf(Ids[Count]);
             _results[Count] = new DecodedShot(group.Results, group.Shots.Count++);
         }
@@ -73,7 +78,7 @@ internal sealed class RowBlock(int capacity, ColumnBuffer?[] columns)
         if (_latest?.Shots.DetectorCount != syndrome.Length && !_groups.TryGetValue(syndrome.Length, out _latest))
         {
             DecoderPool decoders = bind(syndrome);
-            int size = Math.Min(capacity, decoders.Factory.BatchSize);
+            int size = Math.Min(capacity, decoders.BatchSize);
             _latest = _groups[syndrome.Length] = new Group(
                 decoders,
                 new ShotBatch(syndrome.Length, 0, size),

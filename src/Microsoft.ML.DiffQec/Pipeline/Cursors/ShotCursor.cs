@@ -9,7 +9,30 @@ internal class ShotCursor(ShotDataView view, DataViewSchema schema, IEnumerable<
     private ShotStream? _stream;
     private ShotBatch? _shots;
 
+    private delegate void ShotGetter<T>(ShotBatch shots, int shot, ref T value);
+
     protected ShotDataView View { get; } = view;
+
+    /// <summary>The getter of one of a <see cref="ShotDataView"/>'s columns, given the current shot.</summary>
+    public static Delegate CreateGetter(DataViewSchema.Column column, Func<(ShotBatch Shots, int Shot)> current)
+    {
+        ValueGetter<T> Getter<T>(ShotGetter<T> get) => (ref T value) =>
+        {
+            (ShotBatch shots, int shot) = current();
+            get(shots, shot, ref value);
+        };
+
+        return (column.Name, column.Type) switch
+        {
+            (ColumnNames.Syndrome, _) => Getter((ShotBatch shots, int shot, ref VBuffer<bool> value) =>
+                BitVectors.Unpack(shots.Syndrome(shot), shots.DetectorCount, ref value)),
+            (ColumnNames.Priors, _) => Getter((ShotBatch shots, int shot, ref VBuffer<float> value) =>
+                BitVectors.Copy(shots.PriorsOf(shot), ref value)),
+            (_, VectorDataViewType) => Getter((ShotBatch shots, int shot, ref VBuffer<bool> value) =>
+                BitVectors.Unpack(shots.Label(shot), shots.ObservableCount, ref value)),
+            _ => Getter((ShotBatch shots, int shot, ref bool value) => value = Bits.Get(shots.Label(shot), 0)),
+        };
+    }
 
     public sealed override ValueGetter<DataViewRowId> GetIdGetter() => (ref DataViewRowId id) =>
     {
@@ -26,17 +49,7 @@ internal class ShotCursor(ShotDataView view, DataViewSchema schema, IEnumerable<
     }
 
     protected override Delegate CreateGetter(DataViewSchema.Column column) =>
-        column.Index == 0
-            ? new ValueGetter<VBuffer<bool>>(
-                (ref VBuffer<bool> value) => BitVectors.Unpack(SyndromeAt(Row), View.DetectorCount, ref value))
-        : column.Type is VectorDataViewType
-            ? new ValueGetter<VBuffer<bool>>(
-                (ref VBuffer<bool> value) => BitVectors.Unpack(LabelAt(Row), View.ObservableCount, ref value))
-        : new ValueGetter<bool>((ref bool value) => value = Bits.Get(LabelAt(Row), 0));
+        CreateGetter(column, () => (_shots!, Row));
 
     protected override void Close() => _stream?.Dispose();
-
-    private Span<byte> SyndromeAt(int row) => _shots!.Syndrome(row);
-
-    private Span<byte> LabelAt(int row) => _shots!.Label(row);
 }

@@ -15,7 +15,16 @@ internal sealed class StageBinding : IRowToRowMapper
         (_settings, _recipe) = (settings, recipe);
         (InputSchema, Outputs, Threads, Decoders) = (input, settings.Outputs, settings.Threads, decoders);
         Syndrome = BitColumns.FindSyndrome(input, settings.SyndromeColumnName);
-        Noise = settings.Noise ?? NoiseAnnotation.Find(input, Syndrome);
+        bool hasPriors = input.GetColumnOrNull(ColumnNames.Priors) is not null;
+        DetectorErrorModel? own = settings.Noise is null || hasPriors ? NoiseAnnotation.Find(input, Syndrome) : null;
+        PriorsColumn? priors = PriorsColumn.Find(input, own, settings.Noise);
+        Priors = (priors?.AreHard == true ? recipe.ReadsOutcomes : recipe.TakesPriors) ? priors : null;
+        Noise = Priors?.Noise ?? settings.Noise ?? own;
+        if (priors is { AreHard: false } && Priors is null)
+        {
+            settings.Warn?.Invoke(DecoderRecipe.IgnoresPriors);
+        }
+
         OutputSchema = Outputs.AppendTo(input);
         if (BitColumns.LengthOf(Syndrome) is > 0 and int detectorCount)
         {
@@ -35,6 +44,9 @@ internal sealed class StageBinding : IRowToRowMapper
 
     /// <summary>The experiment that the rows come from, or null to tell it by their detector count.</summary>
     public DetectorErrorModel? Noise { get; }
+
+    /// <summary>The rows' own values, if the decoder has a use for them.</summary>
+    public PriorsColumn? Priors { get; }
 
     public OutputColumns Outputs { get; }
 
@@ -65,7 +77,9 @@ internal sealed class StageBinding : IRowToRowMapper
 
     public IEnumerable<DataViewSchema.Column> GetDependencies(IEnumerable<DataViewSchema.Column> dependingColumns) =>
     [
-        .. dependingColumns.Select(column => IsOutput(column) ? Syndrome.Index : column.Index)
+        .. dependingColumns
+            .SelectMany(column => IsOutput(column) ? [Syndrome, Priors?.Column ?? Syndrome] : new[] { column })
+            .Select(column => column.Index)
             .Distinct()
             .Order()
             .Select(index => InputSchema[index]),

@@ -16,7 +16,8 @@ internal static class AlternateRows
             shots.ObservableCount,
             NoiseAnnotation.Find(shots.Schema, shots.Schema[0]),
             (shots.GetRowCount() + 1 - (int)half) / 2,
-            Open);
+            Open,
+            shots.Readings);
 
         ShotStream Open()
         {

@@ -24,7 +24,7 @@ internal static class BitColumns
     public static int LengthOf(DataViewSchema.Column column) =>
         column.Type is VectorDataViewType vector ? vector.Size : 1;
 
-    private static SchemaShape.Column Check(SchemaShape inputSchema, string name, string role, bool allowScalar)
+    public static SchemaShape.Column Check(SchemaShape inputSchema, string name, string role, bool allowScalar)
     {
         SchemaShape.Column column = inputSchema.FirstOrDefault(column => column.Name == name);
         if (column.Name is null)

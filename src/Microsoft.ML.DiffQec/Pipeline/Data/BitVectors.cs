@@ -38,6 +38,14 @@ internal static class BitVectors
         return start;
     }
 
+    /// <inheritdoc cref="Unpack"/>
+    public static void Copy(ReadOnlySpan<float> values, ref VBuffer<float> destination)
+    {
+        VBufferEditor<float> editor = VBufferEditor.Create(ref destination, values.Length);
+        values.CopyTo(editor.Values);
+        destination = editor.Commit();
+    }
+
     /// <summary>Writes a dense vector, reusing the destination's memory.</summary>
     public static void Unpack(ReadOnlySpan<byte> packed, int length, ref VBuffer<bool> destination)
     {

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Text.Json;
 using Microsoft.ML.Data;
 
 namespace Microsoft.ML.DiffQec;
@@ -14,6 +15,9 @@ internal sealed class NoiseAnnotation(DetectorErrorModel noise)
 {
     public const string Kind = "DetectorErrorModel";
 
+    /// <summary>Beside it, the model's <see cref="VaryingErrors"/> as JSON, which its text leaves out.</summary>
+    public const string VaryingKind = "PerShotErrors";
+
     private static readonly ConditionalWeakTable<ValueGetter<ReadOnlyMemory<char>>, DetectorErrorModel> Parsed = [];
 
     private DetectorErrorModel Noise => noise;
@@ -24,6 +28,14 @@ internal sealed class NoiseAnnotation(DetectorErrorModel noise)
         if (noise is not null)
         {
             annotations.Add<ReadOnlyMemory<char>>(Kind, TextDataViewType.Instance, new NoiseAnnotation(noise).GetText);
+        }
+
+        if (noise?.Varying is { } varying)
+        {
+            annotations.Add(VaryingKind, TextDataViewType.Instance, (ref ReadOnlyMemory<char> text) =>
+            {
+                text = JsonSerializer.Serialize(varying, StoredJson.Default.VaryingErrors).AsMemory();
+            });
         }
 
         return annotations.ToAnnotations();
@@ -58,14 +70,21 @@ internal sealed class NoiseAnnotation(DetectorErrorModel noise)
         }
 
         ValueGetter<ReadOnlyMemory<char>> getter = column.Annotations.GetGetter<ReadOnlyMemory<char>>(annotation);
-        return getter.Target is NoiseAnnotation ours ? ours.Noise : Parsed.GetValue(getter, Parse);
+        return getter.Target is NoiseAnnotation ours ? ours.Noise : Parsed.GetValue(getter, _ => Parse(column));
     }
 
-    private static DetectorErrorModel Parse(ValueGetter<ReadOnlyMemory<char>> getter)
+    private static DetectorErrorModel Parse(DataViewSchema.Column column)
     {
         ReadOnlyMemory<char> text = default;
-        getter(ref text);
-        return DetectorErrorModel.Parse(text.ToString());
+        column.Annotations.GetValue(Kind, ref text);
+        var noise = DetectorErrorModel.Parse(text.ToString());
+        if (column.Annotations.Schema.GetColumnOrNull(VaryingKind) is null)
+        {
+            return noise;
+        }
+
+        column.Annotations.GetValue(VaryingKind, ref text);
+        return JsonSerializer.Deserialize(text.Span, StoredJson.Default.VaryingErrors)!.AttachTo(noise);
     }
 
     private void GetText(ref ReadOnlyMemory<char> text) => text = noise.ToString().AsMemory();

@@ -2,6 +2,13 @@ using Microsoft.ML.Data;
 
 namespace Microsoft.ML.DiffQec;
 
+internal enum Readings
+{
+    None,
+    Hard,
+    Soft,
+}
+
 /// <summary>
 /// The shots of one experiment as rows. Our own stages skip the rows and take the packed batches of <see cref="Open"/>.
 /// </summary>
@@ -15,11 +22,45 @@ internal sealed class ShotDataView : IDataView
     /// <param name="noise">The experiment, if it is known.</param>
     /// <param name="rowCount">The number of shots, if it is known without reading them.</param>
     /// <param name="open">Starts a pass. It is called once for each cursor.</param>
+    /// <param name="readings">What the Priors column holds, where the shots are measurements.</param>
     public ShotDataView(
-        int detectorCount, int observableCount, DetectorErrorModel? noise, long? rowCount, Func<ShotStream> open)
+        int detectorCount,
+        int observableCount,
+        DetectorErrorModel? noise,
+        long? rowCount,
+        Func<ShotStream> open,
+        Readings readings = Readings.None)
     {
+        Readings = readings;
         (DetectorCount, ObservableCount, _rowCount, _open) = (detectorCount, observableCount, rowCount, open);
-        var schema = new DataViewSchema.Builder();
+        DataViewSchema.Builder schema = new();
+        AddColumns(schema, detectorCount, observableCount, noise, readings);
+        Schema = schema.ToSchema();
+    }
+
+    public int DetectorCount { get; }
+
+    public int ObservableCount { get; }
+
+    public Readings Readings { get; }
+
+    public DataViewSchema Schema { get; }
+
+    /// <summary>Whether its reader runs the <see cref="ShotCheck"/>, as the tool's do, so a fit need not.</summary>
+    public bool ChecksItself { get; init; }
+
+    public bool CanShuffle => false;
+
+    /// <summary>A number of shots that is worth a call, and stays small in memory however large they are.</summary>
+    public static int BatchSizeFor(int detectorCount) => Math.Clamp((1 << 23) / Math.Max(1, detectorCount), 1, 1024);
+
+    public static void AddColumns(
+        DataViewSchema.Builder schema,
+        int detectorCount,
+        int observableCount,
+        DetectorErrorModel? noise,
+        Readings readings)
+    {
         schema.AddColumn(
             ColumnNames.Syndrome,
             new VectorDataViewType(BooleanDataViewType.Instance, detectorCount),
@@ -33,22 +74,11 @@ internal sealed class ShotDataView : IDataView
                     : new VectorDataViewType(BooleanDataViewType.Instance, observableCount));
         }
 
-        Schema = schema.ToSchema();
+        if (readings != Readings.None)
+        {
+            PriorsColumn.AddTo(schema, noise!.PerShotErrorCount, readings == Readings.Hard);
+        }
     }
-
-    public int DetectorCount { get; }
-
-    public int ObservableCount { get; }
-
-    public DataViewSchema Schema { get; }
-
-    /// <summary>Whether its reader runs the <see cref="ShotCheck"/>, as the tool's do, so a fit need not.</summary>
-    public bool ChecksItself { get; init; }
-
-    public bool CanShuffle => false;
-
-    /// <summary>A number of shots that is worth a call, and stays small in memory however large they are.</summary>
-    public static int BatchSizeFor(int detectorCount) => Math.Clamp((1 << 23) / Math.Max(1, detectorCount), 1, 1024);
 
     public ShotStream Open() => _open();
 

@@ -25,7 +25,7 @@ internal sealed class ShotFiles
             detectorCount, labelCount, noise, rowCount: null, () => Open(detectorCount, labelCount));
     }
 
-    private static ShotFile Find(string path, ShotFormat? format, string formatArgument)
+    public static ShotFile Find(string path, ShotFormat? format, string formatArgument)
     {
         if (!File.Exists(path))
         {
@@ -58,5 +58,5 @@ internal sealed class ShotFiles
         }
     }
 
-    private sealed record ShotFile(string Name, string FullPath, ShotFormat Format);
+    internal sealed record ShotFile(string Name, string FullPath, ShotFormat Format);
 }

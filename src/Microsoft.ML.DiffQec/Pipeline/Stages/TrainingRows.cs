@@ -34,7 +34,11 @@ internal sealed class TrainingRows : IDisposable
             }
 
             LabelIsVector |= label.Type is VectorDataViewType;
-            _sources.Add(new Source(input, syndrome, label, NoiseAnnotation.Find(input.Schema, syndrome)));
+            DetectorErrorModel? noise = NoiseAnnotation.Find(input.Schema, syndrome);
+            DetectorErrorModel? named = noise?.Varying is not null ? null : options.NoiseModels.FirstOrDefault(
+                given => given.Varying is not null && given.DetectorCount == BitColumns.LengthOf(syndrome));
+            PriorsColumn? priors = PriorsColumn.Find(input.Schema, noise, named);
+            _sources.Add(new Source(input, syndrome, label, priors?.Noise ?? noise, priors));
         }
     }
 
@@ -102,7 +106,7 @@ internal sealed class TrainingRows : IDisposable
             checks.Add(view.DetectorCount, batch.Syndromes, batch.Count);
             for (int shot = 0; shot < batch.Count; shot++)
             {
-                Add(view.DetectorCount, noise, batch.Syndrome(shot), batch.Label(shot));
+                Add(view.DetectorCount, noise, batch.Syndrome(shot), batch.Label(shot), batch.PriorsOf(shot));
                 yield return true;
             }
         }
@@ -110,7 +114,9 @@ internal sealed class TrainingRows : IDisposable
 
     private IEnumerable<bool> RowTurns(Source source, RowChecks checks)
     {
-        using DataViewRowCursor cursor = source.View.GetRowCursor([source.Syndrome, source.Label]);
+        using DataViewRowCursor cursor =
+            source.View.GetRowCursor([source.Syndrome, source.Label, source.Priors?.Column ?? source.Label]);
+        ProbabilityReader? priors = source.Priors?.CreateReader(cursor);
         var syndrome = BitColumnReader.Create(cursor, source.Syndrome);
         var label = BitColumnReader.Create(cursor, source.Label);
         while (cursor.MoveNext())
@@ -123,14 +129,18 @@ internal sealed class TrainingRows : IDisposable
             }
 
             checks.Add(syndrome.Length, syndrome.Packed, 1);
-            Add(syndrome.Length, source.Noise, syndrome.Packed, label.Packed);
+            Add(syndrome.Length, source.Noise, syndrome.Packed, label.Packed, priors is null ? [] : priors.Read());
             yield return true;
         }
     }
 
     private void Add(
-        int detectorCount, DetectorErrorModel? noise, ReadOnlySpan<byte> syndrome, ReadOnlySpan<byte> label) =>
-        (Store ??= new RowStore(_observableCount!.Value)).Add(detectorCount, noise, syndrome, label);
+        int detectorCount,
+        DetectorErrorModel? noise,
+        ReadOnlySpan<byte> syndrome,
+        ReadOnlySpan<byte> label,
+        ReadOnlySpan<float> priors) =>
+        (Store ??= new RowStore(_observableCount!.Value)).Add(detectorCount, noise, syndrome, label, priors);
 
     private bool AgreeOn(int count) => count > 0 && (_observableCount ??= count) == count;
 
@@ -139,5 +149,9 @@ internal sealed class TrainingRows : IDisposable
         : "expected at least one observable, but the label is empty.";
 
     private sealed record Source(
-        IDataView View, DataViewSchema.Column Syndrome, DataViewSchema.Column Label, DetectorErrorModel? Noise);
+        IDataView View,
+        DataViewSchema.Column Syndrome,
+        DataViewSchema.Column Label,
+        DetectorErrorModel? Noise,
+        PriorsColumn? Priors);
 }

@@ -17,7 +17,9 @@ internal sealed class AugmentedBatches(IBatchSource rows, ulong seed) : IBatchSo
     public TrainingBatch Get(long index, double progress)
     {
         TrainingBatch batch = rows.Get(index, progress);
-        if (batch.Layout.Noise is null)
+
+        // Added errors would not show in a shot's own readings, and a network could tell them by that.
+        if (batch.Layout.Noise is null || batch.Shots.PriorCount > 0)
         {
             return batch;
         }

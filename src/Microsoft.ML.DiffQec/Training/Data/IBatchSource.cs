@@ -27,6 +27,10 @@ internal sealed record TrainingBatch(
     public HiddenEvents? Hidden { get; init; }
 
     /// <summary>The events as the network sees them.</summary>
+    /// <remarks>Raw outcomes would give away hidden events, and those of sampled shots are of other shots.</remarks>
     public Syndromes Seen =>
-        Hidden is null ? Syndromes.Of(Shots) : new(Hidden.Shares, Shots.DetectorCount, Shots.Count);
+        (Hidden is null ? Syndromes.Of(Shots) : new(Hidden.Shares, Shots.DetectorCount, Shots.Count)) with
+        {
+            Priors = Shots.Priors with { HidesOutcomes = Hidden is not null || Fired is not null },
+        };
 }

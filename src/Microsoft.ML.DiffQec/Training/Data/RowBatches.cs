@@ -36,6 +36,8 @@ internal sealed class RowBatches : IBatchSource
 
     public IEnumerable<InputLayout> Layouts => _parts.Select(part => part.Layout);
 
+    public bool AreSoft(InputLayout layout) => Array.Exists(_parts, part => part.Layout == layout && part.Rows.IsSoft);
+
     public TrainingBatch Get(long index, double progress)
     {
         ulong order = SplitMix.Derive(_seed, (ulong)(index / BatchCount));
@@ -49,14 +51,17 @@ internal sealed class RowBatches : IBatchSource
         Part part = _parts[partIndex];
         long first = batch * part.BatchSize;
         ShotBatch shots = new(part.Rows.DetectorCount, _observables, (int)Math.Min(part.BatchSize, part.Count - first));
+        shots.PriorCount = part.Rows.PriorCount;
         for (; shots.Count < shots.Capacity; shots.Count++)
         {
             // The outer shuffle is the same in every pass and for both parts, and is what splits the rows.
             long withinPart = Shuffle.Place(first + shots.Count, part.Count, order);
-            part.Rows.Read(
-                Shuffle.Place(part.Start + withinPart, part.Rows.Count, _seed),
-                shots.Syndrome(shots.Count),
-                shots.Label(shots.Count));
+            part.Rows.Read(Shuffle.Place(part.Start + withinPart, part.Rows.Count, _seed), shots, shots.Count);
+        }
+
+        if (shots.PriorCount > 0)
+        {
+            new Reversal(part.Rows.Noise!).TakeOff(shots);
         }
 
         part.Layout.Complement?.Flip(shots.Syndromes, shots.Labels);

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Microsoft.Win32.SafeHandles;
 
 namespace Microsoft.ML.DiffQec;
@@ -27,19 +28,25 @@ internal sealed class RowStore(int observableCount, long memoryLimit = 128 << 20
 
     public IReadOnlyList<Group> Groups => _groups;
 
-    public void Add(int detectorCount, DetectorErrorModel? noise, ReadOnlySpan<byte> syndrome, ReadOnlySpan<byte> label)
+    public void Add(
+        int detectorCount,
+        DetectorErrorModel? noise,
+        ReadOnlySpan<byte> syndrome,
+        ReadOnlySpan<byte> label,
+        ReadOnlySpan<float> priors = default)
     {
         Group? group = _groups.Count > 0 ? _groups[^1] : null;
-        if (group is null || group.DetectorCount != detectorCount || group.Noise != noise)
+        if (group is null
+            || (group.DetectorCount, group.Noise, group.PriorCount) != (detectorCount, noise, priors.Length))
         {
-            if (!_byExperiment.TryGetValue((detectorCount, noise?.Fingerprint), out group))
+            (int, string?) key = (detectorCount, priors.IsEmpty ? noise?.Fingerprint : noise!.Key);
+            if (!_byExperiment.TryGetValue(key, out group))
             {
-                _groups.Add(
-                    _byExperiment[(detectorCount, noise?.Fingerprint)] = group = new Group(this, detectorCount, noise));
+                _groups.Add(_byExperiment[key] = group = new Group(this, detectorCount, noise, priors.Length));
             }
         }
 
-        group.Add(syndrome, label);
+        group.Add(syndrome, label, priors);
         Count++;
     }
 
@@ -75,11 +82,11 @@ internal sealed class RowStore(int observableCount, long memoryLimit = 128 << 20
     }
 
     /// <summary>The rows of one experiment. Once they are all added, any thread may read them.</summary>
-    internal sealed class Group(RowStore store, int detectorCount, DetectorErrorModel? noise)
+    internal sealed class Group(RowStore store, int detectorCount, DetectorErrorModel? noise, int priorCount)
     {
         private readonly int _syndromeBytes = Bits.ByteCount(detectorCount);
         private readonly int _rowBytes = Math.Max(
-            1, Bits.ByteCount(detectorCount) + Bits.ByteCount(store.ObservableCount));
+            1, Bits.ByteCount(detectorCount) + Bits.ByteCount(store.ObservableCount) + (sizeof(float) * priorCount));
         private readonly List<(byte[]? Bytes, long Offset)> _blocks = [];
 
         public int DetectorCount => detectorCount;
@@ -88,12 +95,18 @@ internal sealed class RowStore(int observableCount, long memoryLimit = 128 << 20
 
         public long Count { get; private set; }
 
+        /// <summary>The values that each row has of its own.</summary>
+        public int PriorCount => priorCount;
+
+        /// <summary>Whether any differs in doubt from the noise model. Hard outcomes do not.</summary>
+        public bool IsSoft { get; private set; }
+
         /// <summary>A hash of the rows in order, by which a checkpoint knows them.</summary>
         public ulong Hash { get; private set; }
 
         private int RowsPerBlock => Math.Max(1, BlockBytes / _rowBytes);
 
-        public void Add(ReadOnlySpan<byte> syndrome, ReadOnlySpan<byte> label)
+        public void Add(ReadOnlySpan<byte> syndrome, ReadOnlySpan<byte> label, ReadOnlySpan<float> priors)
         {
             int position = (int)(Count++ % RowsPerBlock);
             if (position == 0)
@@ -110,22 +123,31 @@ internal sealed class RowStore(int observableCount, long memoryLimit = 128 << 20
             Span<byte> row = _blocks[^1].Bytes.AsSpan(position * _rowBytes, _rowBytes);
             syndrome[.._syndromeBytes].CopyTo(row);
             label[..Bits.ByteCount(store.ObservableCount)].CopyTo(row[_syndromeBytes..]);
+            MemoryMarshal.AsBytes(priors).CopyTo(row[^(sizeof(float) * priorCount)..]);
+            IsSoft = IsSoft || (priorCount > 0 && !noise!.Varying!.AreUsual(priors));
             Hash = SplitMix.Derive(Hash, row);
         }
 
-        public void Read(long row, Span<byte> syndrome, Span<byte> label)
+        /// <summary>Writes a row into a batch, with its values if the batch has room for any.</summary>
+        public void Read(long row, ShotBatch shots, int place)
+        {
+            Read(row, 0, shots.Syndrome(place));
+            Read(row, _syndromeBytes, shots.Label(place));
+            Read(row, _rowBytes - (sizeof(float) * priorCount), MemoryMarshal.AsBytes(shots.PriorsOf(place)));
+        }
+
+        private void Read(long row, int start, Span<byte> field)
         {
             (byte[]? bytes, long offset) = _blocks[(int)(row / RowsPerBlock)];
-            int start = (int)(row % RowsPerBlock) * _rowBytes;
-            if (bytes is null)
+            start += (int)(row % RowsPerBlock) * _rowBytes;
+            if (bytes is not null)
             {
-                RandomAccess.Read(store._file!, syndrome, offset + start);
-                RandomAccess.Read(store._file!, label, offset + start + _syndromeBytes);
-                return;
+                bytes.AsSpan(start, field.Length).CopyTo(field);
             }
-
-            bytes.AsSpan(start, _syndromeBytes).CopyTo(syndrome);
-            bytes.AsSpan(start + _syndromeBytes, label.Length).CopyTo(label);
+            else if (!field.IsEmpty)
+            {
+                RandomAccess.Read(store._file!, field, offset + start);
+            }
         }
     }
 }

@@ -113,7 +113,7 @@ internal static class StagesPart
 
     private abstract class ShotByShot : IShotDecoder
     {
-        public void Decode(ReadOnlySpan<byte> syndromes, int count, DecodedBatch results)
+        public void Decode(ReadOnlySpan<byte> syndromes, int count, DecodedBatch results, ShotPriors priors = default)
         {
             for (int shot = 0; shot < count; shot++)
             {

@@ -6,12 +6,14 @@ internal sealed class CorrelatedMatcher
     private readonly CorrelatedGraph _graph;
     private readonly PartMatcher _relevant;
     private readonly PartMatcher _side;
+    private readonly ShotLengths? _shot;
 
     public CorrelatedMatcher(CorrelatedGraph graph)
     {
         (_graph, _relevant, _side) = (graph, new PartMatcher(graph.Relevant), new PartMatcher(graph.Side));
         Rivals = new RivalSearch(graph.Distances, _relevant.Lengths, _relevant.Blossom);
         Posterior = new RivalPosterior(graph.Graph, Rivals);
+        _shot = graph.Graph.Varying is null ? null : new(graph);
     }
 
     /// <summary>What <see cref="FindRivals"/> has found.</summary>
@@ -19,9 +21,18 @@ internal sealed class CorrelatedMatcher
 
     public RivalPosterior Posterior { get; }
 
-    /// <summary>Plain matching, under the prior weights.</summary>
-    public void MatchFirst(ReadOnlySpan<byte> syndrome)
+    /// <summary>Plain matching under the prior weights, with the shot's own values if it has any.</summary>
+    public void MatchFirst(ReadOnlySpan<byte> syndrome, ReadOnlySpan<float> priors = default)
     {
+        if (_shot?.Set(priors) == true)
+        {
+            foreach (int edge in _shot.Edges)
+            {
+                int inSide = edge - _graph.Side.FirstEdge;
+                (inSide < 0 ? _relevant : _side).SetPrior(inSide < 0 ? edge : inSide, _shot[edge]);
+            }
+        }
+
         _relevant.RestoreLengths();
         _relevant.SetShot(syndrome);
         _relevant.Match();
@@ -44,8 +55,17 @@ internal sealed class CorrelatedMatcher
     }
 
     /// <inheritdoc cref="RivalSearch.Run(float, float, bool)"/>
-    public void FindRivals(float limit, float margin, bool again) =>
-        Rivals.RunNearPrior(limit, margin, _relevant.Shortened, again);
+    public void FindRivals(float limit, float margin, bool again)
+    {
+        if (_shot?.AreShifted == true)
+        {
+            Rivals.Run(limit, margin, again);
+        }
+        else
+        {
+            Rivals.RunNearPrior(limit, margin, _relevant.Shortened, again);
+        }
+    }
 
     /// <summary>Writes the observables that the last pass flips, packed.</summary>
     public void GetFlips(Span<byte> flips)
@@ -74,7 +94,7 @@ internal sealed class CorrelatedMatcher
         {
             foreach ((int partner, int length) in _graph.Correlations[firstEdge + edge])
             {
-                _relevant.Shorten(partner, length);
+                _relevant.Shorten(partner, _shot?.Implied(length, firstEdge + edge) ?? length);
             }
         }
     }

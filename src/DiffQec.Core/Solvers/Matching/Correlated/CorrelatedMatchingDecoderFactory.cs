@@ -18,12 +18,12 @@ internal sealed class CorrelatedMatchingDecoderFactory(DetectorErrorModel model,
 
     private sealed class Decoder(CorrelatedMatcher matcher, int stride, bool withGaps) : IShotDecoder
     {
-        public void Decode(ReadOnlySpan<byte> syndromes, int count, DecodedBatch results)
+        public void Decode(ReadOnlySpan<byte> syndromes, int count, DecodedBatch results, ShotPriors priors = default)
         {
             for (int shot = 0; shot < count; shot++)
             {
                 ReadOnlySpan<byte> syndrome = syndromes.Slice(shot * stride, stride);
-                matcher.MatchFirst(syndrome);
+                matcher.MatchFirst(syndrome, priors[shot]);
                 matcher.MatchAgain(syndrome);
                 matcher.GetFlips(results.Flips(shot));
                 if (withGaps)

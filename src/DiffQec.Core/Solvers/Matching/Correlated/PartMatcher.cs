@@ -11,10 +11,11 @@ internal sealed class PartMatcher
     private readonly List<int> _edges = [];
     private readonly List<int> _changed = [];
     private readonly OddItems _parity;
+    private int[] _priorLengths;
 
     public PartMatcher(MatchingPart part)
     {
-        _part = part;
+        (_part, _priorLengths) = (part, part.PriorLengths);
         Lengths = [.. part.PriorLengths];
         Blossom = new SparseBlossom(part.Graph, Lengths);
         _parity = new OddItems(Lengths.Length);
@@ -43,11 +44,18 @@ internal sealed class PartMatcher
         }
     }
 
+    /// <summary>Gives an edge another prior length, which it has from now on.</summary>
+    public void SetPrior(int edge, int length)
+    {
+        _priorLengths = _priorLengths == _part.PriorLengths ? [.. _priorLengths] : _priorLengths;
+        Lengths[edge] = _priorLengths[edge] = length;
+    }
+
     public void RestoreLengths()
     {
         foreach (int edge in _changed)
         {
-            Lengths[edge] = _part.PriorLengths[edge];
+            Lengths[edge] = _priorLengths[edge];
         }
 
         _changed.Clear();
