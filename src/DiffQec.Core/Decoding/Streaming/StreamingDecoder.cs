@@ -13,7 +13,8 @@ namespace Microsoft.ML.DiffQec;
 /// </remarks>
 public sealed class StreamingDecoder : IDisposable
 {
-    // A thread takes so many steps at a time, and solves one seam again for them.
+    // A thread decodes so many steps at a time. It solves one seam again for each run of shares that it takes, so runs
+    // are long until little is left.
     private const int Share = 16;
     private const int SharesForEachThread = 128;
 
@@ -273,11 +274,16 @@ public sealed class StreamingDecoder : IDisposable
             {
                 using DecoderPool.Loan? helper = thread == 0 ? null : _decoders.Borrow();
                 WindowWorker worker = WindowFactory.WorkerOf(helper ?? _loan);
-                for (int first; (first = Interlocked.Add(ref taken, Share) - Share) < count;)
+                while (Volatile.Read(ref taken) < count)
                 {
-                    Range steps = (_nextStep + first)..(_nextStep + Math.Min(first + Share, count));
-                    worker.Queue(Held, steps, goesOn: false, _steps, first);
-                    worker.Decode(_steps);
+                    int run = Share * Math.Max(1, (count - taken) / (4 * _threads * Share));
+                    int start = Interlocked.Add(ref taken, run) - run;
+                    for (int first = start; first < Math.Min(start + run, count); first += Share)
+                    {
+                        Range steps = (_nextStep + first)..(_nextStep + Math.Min(first + Share, count));
+                        worker.Queue(Held, steps, goesOn: first > start, _steps, first);
+                        worker.Decode(_steps);
+                    }
                 }
             });
         }
