@@ -74,6 +74,7 @@ internal sealed class InfoVerb : Verb
             { HasSolver: true } =>
                 $"noise models on the sites that it was trained on, with {observables} and a complementary gap, "
                     + "at any strength and round count",
+            { ReadsNoiseModel: true } => "circuits of the family that it was trained on, given their noise models",
             _ when model.NoiseModels.Count > 0 =>
                 "the code, basis and observables that it was trained on, at any strength and round count",
             _ => "the experiment that its training shots came from; it has no noise model, so only sizes are checked",

@@ -30,7 +30,7 @@ internal static partial class EncoderCatalog
         {
             not DiffQecEncoder.Guided when backbone == DiffQecBackbone.Graph => throw new ArgumentException(
                 $"The {kind} encoder has no graph backbone. That needs the Guided encoder, and so a noise model."),
-            DiffQecEncoder.Recurrent => RecurrentSettings.Plan(grid, observables),
+            DiffQecEncoder.Recurrent => RecurrentSettings.Plan(experiments, grid, observables),
             DiffQecEncoder.Convolutional => ConvolutionalSettings.Plan(experiments, grid, observables),
             DiffQecEncoder.Guided => GuidedSettings.Plan(experiments, grid, observables, wantsHeads, backbone),
             _ => throw new ArgumentOutOfRangeException(nameof(kind), kind, "There is no such encoder."),

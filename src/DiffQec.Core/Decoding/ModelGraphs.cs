@@ -86,7 +86,7 @@ internal static class ModelGraphs
         string events = graph.Node(
             "Transpose", [ops.Reshape(cells, 0, rounds, channels)], ("perm", new long[] { 1, 0, 2 }));
         EncoderOutputs<string> outputs = model.Network.Encoder.Encode(
-            ops, new Inputs(graph, events), withErrors: false);
+            ops, new Inputs(graph, events, layout), withErrors: false);
         string score = model.Network.Denoiser.FirstPass(ops, outputs.Feature, outputs.Output);
         if (layout.Complement is not null)
         {
@@ -100,15 +100,22 @@ internal static class ModelGraphs
         return graph.ToBytes();
     }
 
-    /// <summary>Declares each input that the encoder asks for. A graph that has the events has no readout.</summary>
-    private sealed class Inputs(OnnxGraph graph, string? events = null) : IEncoderInputs<string>
+    /// <summary>
+    /// Declares each input that the encoder asks for. A graph that has the events has no readout, and holds the tables
+    /// of its one layout.
+    /// </summary>
+    private sealed class Inputs(OnnxGraph graph, string? events = null, InputLayout? layout = null)
+        : IEncoderInputs<string>
     {
         public string Shots(string name, string positions, int channels) =>
             events is null ? graph.Input(name, positions, Shot, channels)
             : name == InputLayout.EventsInput ? events
             : graph.Node("Mul", [graph.Node("Concat", [events, events], ("axis", -1)), graph.Constant([0])]);
 
-        public string Table(string name, params object[] shape) => graph.Input(name, shape);
+        public string Table(string name, params object[] shape) =>
+            layout?.Tables.Single(table => table.Name == name) is { } own
+                ? graph.Constant(own.Values, own.Shape)
+                : graph.Input(name, shape);
 
         public string IndexTable(string name, params object[] shape) => graph.IndexInput(name, shape);
     }

@@ -33,6 +33,9 @@ internal abstract record EncoderSettings
     /// </summary>
     internal virtual bool HasSolver => false;
 
+    /// <summary>Whether its answer depends on the noise model that it is given, which it then needs.</summary>
+    internal virtual bool ReadsNoiseModel => HasSolver;
+
     /// <summary>
     /// Whether one set of weights decodes any noise model. Its denoiser then treats each observable alike, and they are
     /// tied through the evidence alone.

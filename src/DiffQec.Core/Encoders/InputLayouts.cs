@@ -20,7 +20,7 @@ internal sealed class InputLayouts(Architecture architecture, TrainingExperiment
     /// nothing else.
     /// </summary>
     public (DetectorErrorModel One, DetectorErrorModel Other)? FindConfused() =>
-        _encoder.HasSolver ? null : _known!.FindContradiction();
+        _encoder.ReadsNoiseModel ? null : _known!.FindContradiction();
 
     /// <exception cref="DiffQecFormatException">The network cannot read such shots.</exception>
     public InputLayout Find(int detectorCount, DetectorErrorModel? noise)
@@ -45,7 +45,7 @@ internal sealed class InputLayouts(Architecture architecture, TrainingExperiment
                 .Where(noise => noise.DetectorCount == detectorCount)
                 .DistinctBy(noise => noise.Fingerprint),
         ];
-        if (known.Length == 1 || (known.Length > 1 && !_encoder.HasSolver && _known!.AreAlike(detectorCount)))
+        if (known.Length == 1 || (known.Length > 1 && !_encoder.ReadsNoiseModel && _known!.AreAlike(detectorCount)))
         {
             return Find(detectorCount, known[0]);
         }
@@ -59,7 +59,7 @@ internal sealed class InputLayouts(Architecture architecture, TrainingExperiment
 
         // A count alone could be any code's, so it passes for a new round count only with a model that has
         // seen several.
-        bool isPlausible = !_encoder.HasSolver
+        bool isPlausible = !_encoder.ReadsNoiseModel
             && (trained.DetectorCounts.Count > 1 || trained.DetectorCounts.Contains(detectorCount));
         DetectorLayout layout = (isPlausible ? _known!.Fit(detectorCount) : null)
             ?? throw new DiffQecFormatException(

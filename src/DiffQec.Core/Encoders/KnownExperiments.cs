@@ -51,7 +51,7 @@ internal sealed class KnownExperiments(EncoderSettings encoder, SiteGrid grid, T
         DetectorLayout layout = trained.Fit(grid, noise);
         bool isPlacedByNumber = grid.Period == 0 && grid.Read(noise) is null;
         if (trained.NoiseModels.Any(known => known.Fingerprint == noise.Fingerprint)
-            || (encoder.HasSolver && !isPlacedByNumber))
+            || (encoder.ReadsNoiseModel && !isPlacedByNumber))
         {
             return layout;
         }
@@ -74,8 +74,7 @@ internal sealed class KnownExperiments(EncoderSettings encoder, SiteGrid grid, T
             }
         }
 
-        // A solver reads the errors and the observables from the noise model that it is given.
-        return encoder.HasSolver || _known.Value.Length == 0 ? layout : throw new DiffQecFormatException(
+        return encoder.ReadsNoiseModel || _known.Value.Length == 0 ? layout : throw new DiffQecFormatException(
             $"{noise.Name} {difference ?? "has checks that no one experiment had in training"}. "
             + $"The {encoder.Kind} encoder reads only detection events, so its answers would be for the experiment "
             + "that it learned. Train a model on this one, or use the Guided encoder.");

@@ -160,8 +160,9 @@ internal sealed class TrainingPlan
         IBatchSource? rows = Rows(seed, validation: false) is not RowBatches training ? null
             : SumsRows ? new MaskedBatches(training, SplitMix.Derive(seed, 3))
             : new AugmentedBatches(training, SplitMix.Derive(seed, 3));
+        IBatchSource? samples = Sample(validation: false);
         return (
-            Sample(validation: false),
+            samples is null || Network.Architecture.Encoder.HasSolver ? samples : new TaughtBatches(samples, Clock),
             rows,
             Rows(seed, validation: true) is { BatchCount: > 0 } held ? held : Sample(validation: true));
     }

@@ -67,8 +67,13 @@ internal sealed class TrainingWorker(
             ? encoded.Output.repeat(NoisyStates.Draws, 1)
             : _solver.Forward(guide, batch.Shots, encoded.Output, states, DrawHeads(guide, seed), guide.Solver)
                 .requires_grad_();
-        Tensor losses = DenoisingLosses(ops, feature, evidence, states);
-        Tensor loss = ops.Scale(losses.sum(), 1f / _observables);
+        Tensor logOdds = Denoise(ops, feature, evidence, states);
+
+        // The paper's loss: [state, observable].
+        Tensor losses = CrossEntropy(ops, logOdds, states.Clean);
+        Tensor loss = ops.Scale(
+            (batch.Lesson is null ? losses : LessonLosses(ops, logOdds, states, batch.Lesson)).sum(),
+            1f / _observables);
         if (guide is not null)
         {
             loss.backward();
@@ -114,18 +119,39 @@ internal sealed class TrainingWorker(
             shifted, errors.detach().sigmoid(), reduction: nn.Reduction.Sum);
     }
 
-    /// <summary>The paper's loss: [state, observable].</summary>
-    private Tensor DenoisingLosses(TorchOps ops, Tensor feature, Tensor evidence, NoisyStates states)
+    private static Tensor CrossEntropy(TorchOps ops, Tensor logOdds, float[] targets) =>
+        nn.functional.binary_cross_entropy_with_logits(
+            logOdds, ops.Constant(targets, logOdds.shape), reduction: nn.Reduction.None);
+
+    /// <summary>
+    /// The teacher gives marginals. Those say nothing of one observable given the noisy state of the others, so with
+    /// several, only the draw at t = T is taught and the other keeps its labels.
+    /// </summary>
+    private Tensor LessonLosses(TorchOps ops, Tensor logOdds, NoisyStates states, Lesson lesson)
+    {
+        (float[] targets, float[] own) = ([.. states.Clean], states.StateLogOdds());
+        float[] temperatures = [.. targets.Select(_ => 1f)];
+        for (int bit = 0; bit < (_observables == 1 ? targets.Length : lesson.LogOdds.Length); bit++)
+        {
+            temperatures[bit] = lesson.Temperature;
+            float taught = (lesson.LogOdds[bit % lesson.LogOdds.Length] + own[bit]) / lesson.Temperature;
+            targets[bit] = float.Lerp(Logit.Probability(taught), targets[bit], lesson.LabelShare);
+        }
+
+        Tensor heat = ops.Constant(temperatures, logOdds.shape);
+        return CrossEntropy(ops, logOdds.div(heat), targets).mul(heat);
+    }
+
+    /// <summary>The log-odds of the clean bits: [state, observable].</summary>
+    private Tensor Denoise(TorchOps ops, Tensor feature, Tensor evidence, NoisyStates states)
     {
         Tensor ByState(float[] values) =>
             ops.Constant(values, states.Steps.Length, values.Length / states.Steps.Length);
 
-        Tensor logOdds = ops.Add(
+        return ops.Add(
             network.Denoiser.Forward(
                 ops, feature.repeat(NoisyStates.Draws, 1), evidence, ByState(states.Spins), ByState(states.Times())),
             ByState(states.StateLogOdds()));
-        return nn.functional.binary_cross_entropy_with_logits(
-            logOdds, ByState(states.Clean), reduction: nn.Reduction.None);
     }
 
     /// <summary>

@@ -9,17 +9,25 @@ internal sealed class MirrorNoiseBenchmark()
         "mirror_noise",
         "Detection density and label flip rate of two-layer mirror circuits at distance 3, beside MCCD's data.")
 {
+    /// <summary>MCCD's figures, and as much idle noise as gives the detection density of its data.</summary>
+    public static CircuitNoise AsStrongAsMccd { get; } =
+        CircuitNoise.Mccd with { BeforeRoundDataDepolarization = 0.018 };
+
     protected override void Run(BenchmarkRun run)
     {
-        var model = StimCircuit.Mirror(new MirrorCircuitOptions { LogicalQubits = run.Scaled(500), CnotLayers = false })
-            .ToErrorModel(decompose: false);
-        double[] detections = FlipRates(model, model.Detectors, model.DetectorCount);
-        var table = new ResultTable(
-            "mirror-noise", "Source", "Detection density in the layers' rounds", "Label flip rate");
-        table.Add(
-            "This generator",
-            detections.Where((_, detector) => model.Coordinates(detector)[2] is 1 or 2).Average(),
-            FlipRates(model, model.Observables, model.ObservableCount).Average());
+        var table = new ResultTable("mirror-noise", "source", "detection_density", "label_flip_rate");
+        foreach ((string name, CircuitNoise noise) in ((string, CircuitNoise)[])
+            [("This generator", CircuitNoise.Mccd), ("With idle noise", AsStrongAsMccd)])
+        {
+            var model = StimCircuit.Mirror(new() { LogicalQubits = run.Scaled(500), CnotLayers = false, Noise = noise })
+                .ToErrorModel(decompose: false);
+            double[] detections = FlipRates(model, model.Detectors, model.DetectorCount);
+            table.Add(
+                name,
+                detections.Where((_, detector) => model.Coordinates(detector)[2] is 1 or 2).Average(),
+                FlipRates(model, model.Observables, model.ObservableCount).Average());
+        }
+
         table.Add("MCCD's data", 0.082, 0.137);
         run.Print(table);
     }

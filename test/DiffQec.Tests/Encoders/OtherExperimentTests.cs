@@ -134,12 +134,15 @@ public sealed class OtherExperimentTests
         foreach (int count in (int[])[40, 80])
         {
             Assert.Contains(
-                "Give the noise model", Assert.Throws<DiffQecFormatException>(() => bases.Find(count, null)).Message);
+                "give the noise model",
+                Assert.Throws<DiffQecFormatException>(() => bases.Find(count, null)).Message,
+                StringComparison.OrdinalIgnoreCase);
             Assert.Equal(count, strengths.Find(count, null).DetectorCount);
         }
 
         AssertTakes(bases, Surface(9, basis: MemoryBasis.X, placed: placed));
-        Assert.Equal((true, false), (bases.FindConfused() is not null, strengths.FindConfused() is not null));
+        Assert.Equal(encoder != DiffQecEncoder.Recurrent, bases.FindConfused() is not null);
+        Assert.Null(strengths.FindConfused());
     }
 
     [Theory]

@@ -26,6 +26,9 @@ internal sealed record TrainingBatch(
     /// <summary>The events that the network must not see, if any.</summary>
     public HiddenEvents? Hidden { get; init; }
 
+    /// <summary>What the network learns in place of the labels, if anything.</summary>
+    public Lesson? Lesson { get; init; }
+
     /// <summary>The events as the network sees them.</summary>
     /// <remarks>Raw outcomes would give away hidden events, and those of sampled shots are of other shots.</remarks>
     public Syndromes Seen =>

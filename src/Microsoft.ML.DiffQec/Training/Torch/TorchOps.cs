@@ -89,10 +89,10 @@ internal sealed class TorchOps(IReadOnlyDictionary<Parameter, Tensor> values, De
     {
         int width = fromState.Outputs / 3;
         Tensor state = zeros([input.shape[1], width], ScalarType.Float32, device);
-        foreach (Tensor round in Linear(input, fromInput).unbind(0))
+        foreach ((int index, Tensor round) in Dense(input, fromInput).unbind(0).Index())
         {
             Tensor[] driven = round.chunk(3, -1);
-            Tensor[] carried = Linear(state, fromState).chunk(3, -1);
+            Tensor[] carried = (index == 0 ? values[fromState.Bias] : Dense(state, fromState)).chunk(3, -1);
             Tensor update = Add(driven[0], carried[0]).sigmoid();
             Tensor reset = Add(driven[1], carried[1]).sigmoid();
             state = Add(driven[2], reset.mul(carried[2])).tanh().lerp(state, update);
@@ -149,4 +149,14 @@ internal sealed class TorchOps(IReadOnlyDictionary<Parameter, Tensor> values, De
     public Tensor Product(Tensor input, int axis) => input.prod(axis);
 
     public Tensor SplitLike(Tensor input, Tensor like) => input.reshape(like.size(0), like.size(1), -1);
+
+    /// <summary>As a 1 x 1 convolution, a large product goes to oneDNN, which is faster on AMD's processors.</summary>
+    private Tensor Dense(Tensor input, Layer layer) => input.numel() <= SmallestKernelInput
+        ? Linear(input, layer)
+        : nn.functional.conv2d(
+            input.reshape(1, -1, 1, input.size(-1)).permute(0, 3, 1, 2),
+            values[layer.Weight].view(layer.Outputs, 1, 1, -1).permute(0, 3, 1, 2),
+            values[layer.Bias],
+            padding: [0, 0],
+            dilation: [1, 2]).permute(0, 2, 3, 1).reshape([.. input.shape[..^1], layer.Outputs]);
 }

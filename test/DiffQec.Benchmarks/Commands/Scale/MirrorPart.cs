@@ -11,6 +11,7 @@ internal sealed class MirrorPart(ScaleStudy study)
     private const int FirstTestSeed = 1_000_000;
 
     private readonly int _qubits = study.Run.Get(study.Flags.Qubits);
+    private readonly bool _asMccd = study.Run.Get(study.Flags.AsMccd);
 
     public int[] Depths => study.List(study.Flags.Depths, 1, 2, 3, 4, 5);
 
@@ -19,7 +20,7 @@ internal sealed class MirrorPart(ScaleStudy study)
         int[] depths = study.List(study.Flags.TrainDepths, 1, 2, 3, 4, 5);
         int circuits = study.Run.Get(study.Flags.TrainCircuits);
         return study.Model(
-            $"mirror_qubits{_qubits}_depths{ScaleStudy.Join(depths)}_circuits{circuits}",
+            $"mirror_qubits{_qubits}_depths{ScaleStudy.Join(depths)}_circuits{circuits}{(_asMccd ? "_mccd" : "")}",
             () => depths.SelectMany(depth => Enumerable.Range(0, circuits).Select(seed => Noise(depth, seed))));
     }
 
@@ -102,7 +103,10 @@ internal sealed class MirrorPart(ScaleStudy study)
     private static double[] Accuracies(TestShots[] tests, IEnumerable<byte[]> predictions) =>
         [.. tests.Zip(predictions).SelectMany(pair => pair.First.Accuracies(pair.Second))];
 
-    private DetectorErrorModel Noise(int depth, int seed) =>
-        StimCircuit.Mirror(new MirrorCircuitOptions { LogicalQubits = _qubits, Depth = depth, Seed = seed })
+    private DetectorErrorModel Noise(int depth, int seed)
+    {
+        CircuitNoise noise = _asMccd ? MirrorNoiseBenchmark.AsStrongAsMccd : CircuitNoise.Mccd;
+        return StimCircuit.Mirror(new() { LogicalQubits = _qubits, Depth = depth, Seed = seed, Noise = noise })
             .ToErrorModel(decompose: false);
+    }
 }

@@ -76,6 +76,9 @@ internal sealed class ScaleFlags(Command command)
 
     public Option<int> Qubits { get; } = Number(command, "--qubits", "Mirror: the logical qubits.", 2);
 
+    public Option<bool> AsMccd { get; } = Add(
+        command, new Option<bool>("--as_mccd"), "Mirror: adds idle noise, until detectors fire as in MCCD's data.");
+
     public Option<int> TrainCircuits { get; } = Number(
         command, "--train_circuits", "Mirror: the circuits of each depth to train on.", 8);
 
