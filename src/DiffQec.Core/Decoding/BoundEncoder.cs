@@ -31,7 +31,7 @@ internal sealed class BoundEncoder : IDisposable
         _inputs =
             [.. layout.Inputs.Select(input => (input, _graph.Input(input.Name, input.Positions, -1, input.Channels)))];
         Features = _graph.Output(ModelGraphs.Feature, -1, architecture.DenoiserWidth);
-        _output = _graph.Output(ModelGraphs.Output, layout.OutputShape(architecture.ObservableCount));
+        _output = _graph.Output(ModelGraphs.Output, layout.OutputShape(architecture.ObservableCount, runtime.Effort));
         FirstPass = architecture.Encoder.HasSolver
             ? null
             : _graph.Output(ModelGraphs.LogOdds, -1, architecture.ObservableCount);

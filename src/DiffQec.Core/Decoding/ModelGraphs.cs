@@ -16,11 +16,12 @@ internal static class ModelGraphs
     /// The encoder, for any experiment. Unless a solver comes between them, the denoiser's first pass is in the same
     /// graph.
     /// </summary>
-    public static byte[] Encoder(TrainedModel model)
+    public static byte[] Encoder(TrainedModel model, DiffQecEffort effort = DiffQecEffort.Best)
     {
         OnnxGraph graph = new("encoder");
         OnnxOps ops = new(graph, model.Weights);
-        EncoderOutputs<string> outputs = model.Network.Encoder.Encode(ops, new Inputs(graph), withErrors: false);
+        EncoderOutputs<string> outputs =
+            model.Network.Encoder.At(effort).Encode(ops, new Inputs(graph), withErrors: false);
         graph.Output(Feature, outputs.Feature, Shot, model.Architecture.DenoiserWidth);
         if (model.Settings.HasSolver)
         {

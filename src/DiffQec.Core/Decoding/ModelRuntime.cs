@@ -15,7 +15,7 @@ internal sealed class ModelRuntime : IDisposable
     {
         options.Validate();
         (Model, Options) = (model, options);
-        _encoder = new(() => new OnnxSession(ModelGraphs.Encoder(model), device));
+        _encoder = new(() => new OnnxSession(ModelGraphs.Encoder(model, Effort), device));
 
         // Between the solver's calls the denoiser is too little work to be worth a trip to the device. Nor does it go
         // there when the encoder has fallen back.

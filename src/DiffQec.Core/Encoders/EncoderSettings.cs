@@ -59,6 +59,9 @@ internal abstract record EncoderSettings
     internal virtual EncoderSettings Resized(int? width, int? depth, int? heads) =>
         this with { Width = width ?? Width, Depth = depth ?? Depth };
 
+    /// <summary>The default network, with the sizes that suit a new fit at this effort.</summary>
+    internal virtual EncoderSettings SizedFor(DiffQecEffort effort) => this;
+
     /// <summary>The same network, as a fit on rows leaves it.</summary>
     internal virtual EncoderSettings AfterRows() => this;
 

@@ -9,6 +9,9 @@ internal interface ISyndromeEncoder
     /// <param name="withErrors">Whether to predict the sampled errors too, which only training wants.</param>
     EncoderOutputs<T> Encode<T>(ITensorOps<T> ops, IEncoderInputs<T> inputs, bool withErrors)
         where T : class;
+
+    /// <summary>The same network, less the outputs that this effort does not read.</summary>
+    ISyndromeEncoder At(DiffQecEffort effort) => this;
 }
 
 /// <summary>The tensors of a batch, by name. In a shape, a size that depends on the experiment is a name.</summary>

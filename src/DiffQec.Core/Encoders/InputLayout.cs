@@ -77,7 +77,7 @@ internal abstract class InputLayout
     public virtual IReadOnlyList<Table<long>> IndexTables => [];
 
     /// <summary>The shape of <see cref="EncoderOutputs{T}.Output"/>, in which -1 stands for the shots.</summary>
-    public virtual long[] OutputShape(int observables) => [-1, observables];
+    public virtual long[] OutputShape(int observables, DiffQecEffort effort) => [-1, observables];
 
     /// <summary>False for a noise model that the network cannot read, and that the search decodes alone.</summary>
     public virtual bool HasNetwork => true;

@@ -242,8 +242,9 @@ internal sealed class TrainingPlan
         TrainingExperiments plain =
             Experiments with { NoiseModels = [.. NoiseModels.Select(noise => Complement.Of(noise)?.Noise ?? noise)] };
         SiteGrid grid = plain.FindSites(LargestShots);
-        Architecture planned = EncoderCatalog
-            .Plan(kind, plain, grid, observables, Options.Heads is not null, Options.Backbone)
+        Architecture planned =
+            EncoderCatalog.Plan(kind, plain, grid, observables, Options.Heads is not null, Options.Backbone);
+        planned = (planned with { Encoder = planned.Encoder.SizedFor(Effort) })
             .Resized(Options.Width, Options.Depth, Options.Heads);
         if (planned.Encoder.Sites is not null && RowGroups.Any(group => group.PriorCount > 0))
         {

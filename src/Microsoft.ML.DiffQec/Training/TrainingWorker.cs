@@ -19,6 +19,7 @@ internal sealed class TrainingWorker(
     private const int MaxHosts = 64;
 
     private readonly int _observables = network.Architecture.ObservableCount;
+    private readonly ISyndromeEncoder _encoder = network.Encoder.At(effort);
     private readonly Dictionary<InputLayout, EncoderHost> _hosts = [];
     private readonly SolverLayer _solver = new(network.Architecture.ObservableCount, clock);
 
@@ -27,8 +28,7 @@ internal sealed class TrainingWorker(
     {
         using DisposeScope scope = NewDisposeScope();
         EncoderHost host = Prepare(batch);
-        EncoderOutputs<Tensor> encoded = network.Encoder.Encode(
-            ops, new TorchInputs(ops, host, batch), withErrors: false);
+        EncoderOutputs<Tensor> encoded = _encoder.Encode(ops, new TorchInputs(ops, host, batch), withErrors: false);
         Tensor evidence = host is Guide guide
             ? _solver.Forward(
                 guide, batch.Shots, encoded.Output, NoisyStates.AtEnd(batch.Shots), Members(guide), solver: null)
@@ -44,7 +44,7 @@ internal sealed class TrainingWorker(
         using DisposeScope scope = NewDisposeScope();
         EncoderHost host = Prepare(batch);
         var guide = host as Guide;
-        EncoderOutputs<Tensor> encoded = network.Encoder.Encode(
+        EncoderOutputs<Tensor> encoded = _encoder.Encode(
             ops,
             new TorchInputs(ops, host, batch),
             withErrors: batch.Hidden is null && (batch.Fired is not null || guide is not null));

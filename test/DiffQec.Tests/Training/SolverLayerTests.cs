@@ -21,7 +21,7 @@ public sealed class SolverLayerTests
         (DetectorErrorModel noise, var random) = (model.NoiseModels[0], new Random(1));
         var batch = new TrainingBatch(model.Layouts.Find(noise.DetectorCount, noise), Sample(noise, Shots), null);
         NoisyStates states = NoisyStates.Draw(batch.Shots, seed: 1);
-        long[] size = [.. batch.Layout.OutputShape(observables).Select(length => length < 0 ? Shots : length)];
+        long[] size = [.. batch.Layout.OutputShape(observables, effort).Select(length => length < 0 ? Shots : length)];
         float[] corrections = Differences.Draw(random, (int)(size[0] * size[1] * size[2]), 1);
         float[] incoming = Differences.Draw(random, states.Spins.Length, 1);
         using DisposeScope scope = torch.NewDisposeScope();

@@ -8,6 +8,7 @@ internal sealed class Guide(GuidedLayout layout, DiffQecEffort effort) : Encoder
 {
     private readonly GuidedSettings _settings = layout.Settings;
     private readonly int _variables = layout.Problem.VariableCount;
+    private readonly int _outputChannels = layout.Settings.OutputChannels(effort);
     private readonly BeliefPropagation _propagation = new(layout.Problem.BeliefGraph);
     private readonly TrellisModel? _split =
         layout.Sums(effort) && layout.Problem.Trellis is { Side: not null } split ? split : null;
@@ -70,7 +71,7 @@ internal sealed class Guide(GuidedLayout layout, DiffQecEffort effort) : Encoder
     public SolverShot ForSolver(scoped in EncodedShot shot, ISolver? solver = null)
     {
         (int start, int channels) = solver is ISumSolver
-            ? (_settings.OutputChannels - _settings.PriorChannels, _settings.PriorChannels)
+            ? (_outputChannels - _settings.PriorChannels, _settings.PriorChannels)
             : (0, _settings.SolvedChannels);
         return new(
             shot.Syndrome,
@@ -78,7 +79,7 @@ internal sealed class Guide(GuidedLayout layout, DiffQecEffort effort) : Encoder
             new Corrections(
                 shot.Output,
                 Layout.Variables,
-                (shot.Range.Size, _settings.OutputChannels, start, channels),
+                (shot.Range.Size, _outputChannels, start, channels),
                 shot.Index - shot.Range.First))
         {
             Extrinsic = _extrinsic.AsSpan(shot.Index * ErrorCount, ErrorCount),

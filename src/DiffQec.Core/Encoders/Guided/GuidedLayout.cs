@@ -72,8 +72,8 @@ internal sealed class GuidedLayout : InputLayout
         return isWorthIt ? CascadeBudget.ForDevice(effort, distance) with { Members = Settings.Heads } : null;
     }
 
-    public override long[] OutputShape(int observables) =>
-        [Variables.PositionCount, -1, Settings.OutputChannels];
+    public override long[] OutputShape(int observables, DiffQecEffort effort) =>
+        [Variables.PositionCount, -1, Settings.OutputChannels(effort)];
 
     public override bool Sums(DiffQecEffort effort) =>
         effort == DiffQecEffort.Best && Settings.PriorChannels > 0 && Problem.Trellis is not null;

@@ -9,7 +9,7 @@ internal sealed class GuidedRoundEncoder : ISyndromeEncoder
     private readonly Layer _heads;
     private readonly Parameter _gains;
     private readonly Layer _feature;
-    private readonly Layer? _priors;
+    private Layer? _priors;
 
     public GuidedRoundEncoder(ParameterList parameters, GuidedRoundSettings settings, int featureWidth)
     {
@@ -27,6 +27,13 @@ internal sealed class GuidedRoundEncoder : ISyndromeEncoder
     }
 
     public NoiseSensor Sensor { get; }
+
+    public ISyndromeEncoder At(DiffQecEffort effort)
+    {
+        var copy = (GuidedRoundEncoder)MemberwiseClone();
+        copy._priors = effort == DiffQecEffort.Best ? _priors : null;
+        return copy;
+    }
 
     public EncoderOutputs<T> Encode<T>(ITensorOps<T> ops, IEncoderInputs<T> inputs, bool withErrors)
         where T : class

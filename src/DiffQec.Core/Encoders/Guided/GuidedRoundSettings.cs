@@ -68,6 +68,10 @@ internal sealed record GuidedRoundSettings : GuidedSettings
         return settings with { LinkedEvents = [.. linked.Distinct().Order()] };
     }
 
+    // On a larger code the network is a third of a shot's time, and without the trellis a smaller one learns as much.
+    internal override EncoderSettings SizedFor(DiffQecEffort effort) =>
+        effort == DiffQecEffort.Best || Grid.Count <= 12 ? this : this with { Width = 48, Depth = 3, Heads = 4 };
+
     internal override ISyndromeEncoder Build(ParameterList parameters, int observables, int featureWidth) =>
         new GuidedRoundEncoder(parameters, this, featureWidth);
 

@@ -22,10 +22,8 @@ internal abstract record GuidedSettings : EncoderSettings
     /// <summary>Whether only the shots that matching leaves in doubt come to the network.</summary>
     public bool Cascades { get; init; }
 
-    /// <summary>The channels after the heads' that correct the priors of the trellis, if the network has any.</summary>
+    /// <summary>The channels after the heads' that correct the trellis's priors at the best effort, if any.</summary>
     internal virtual int PriorChannels => 0;
-
-    internal int OutputChannels => (Heads * SolvedChannels) + PriorChannels;
 
     /// <summary>The channels of the input of beliefs.</summary>
     internal abstract int BeliefChannels { get; }
@@ -88,6 +86,9 @@ internal abstract record GuidedSettings : EncoderSettings
             observables,
             Denoiser.DefaultWidth(observables));
     }
+
+    internal int OutputChannels(DiffQecEffort effort) =>
+        (Heads * SolvedChannels) + (effort == DiffQecEffort.Best ? PriorChannels : 0);
 
     internal sealed override EncoderSettings Resized(int? width, int? depth, int? heads) =>
         (GuidedSettings)base.Resized(width, depth, heads) with
