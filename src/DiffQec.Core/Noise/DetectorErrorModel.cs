@@ -1,6 +1,4 @@
 using System.Globalization;
-using System.Runtime.InteropServices;
-using System.Security.Cryptography;
 using System.Text;
 
 namespace Microsoft.ML.DiffQec;
@@ -101,7 +99,7 @@ public sealed class DetectorErrorModel
     internal Timeline Timeline => field ??= _toldTime ?? _unrolled?.Value.Timeline ?? Timeline.Read(this);
 
     /// <summary>A hash of the counts, errors, decompositions and coordinates, which saving and loading keep.</summary>
-    internal string Fingerprint => field ??= HashContent();
+    internal string Fingerprint => field ??= ErrorModelFingerprint.Of(this);
 
     /// <summary>A key that unrolls no long loop. Equal models that are folded or vary apart differ in it.</summary>
     internal string Key =>
@@ -313,13 +311,6 @@ public sealed class DetectorErrorModel
             Varying = varying,
         };
 
-    private static void Append<T>(IncrementalHash hash, ReadOnlySpan<T> values)
-        where T : struct
-    {
-        hash.AppendData(MemoryMarshal.AsBytes<int>([values.Length]));
-        hash.AppendData(MemoryMarshal.AsBytes(values));
-    }
-
     private DetectorErrorModel With(Func<DetectorErrorModel, Timeline> read)
     {
         DetectorErrorModel Tell(DetectorErrorModel model)
@@ -336,28 +327,5 @@ public sealed class DetectorErrorModel
         return Folded is { HasLongLoop: true } folded
             ? new(folded with { TellTime = model => Tell(folded.TellTime(model)) }, () => Tell(this))
             : Tell(this);
-    }
-
-    private string HashContent()
-    {
-        using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
-        Append<double>(hash, Probabilities);
-        int[][] structure =
-        [
-            [DetectorCount, ObservableCount], Effects.PartStarts,
-            PartDetectors.Starts, PartDetectors.Items, PartObservables.Starts, PartObservables.Items,
-        ];
-        foreach (int[] indices in structure)
-        {
-            Append<int>(hash, indices);
-        }
-
-        Append(hash, Placements.Placed);
-        foreach (int detector in Placements.Placed)
-        {
-            Append(hash, Coordinates(detector));
-        }
-
-        return Convert.ToHexStringLower(hash.GetHashAndReset());
     }
 }
