@@ -134,6 +134,7 @@ internal abstract class DecodingVerb : Verb
     {
         string? events = call.Get(_in);
         RecordLayout layout = new(decoder.DetectorCount, call.Get(Appended) ? decoder.ObservableCount : 0);
+        using HeapTrimmer trimmer = new();
         using StreamingDecoder stream = decoder.OpenStream(Threads(call));
         LongShots shots = new(
             stream,
