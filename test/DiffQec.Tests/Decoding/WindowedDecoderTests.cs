@@ -60,6 +60,26 @@ public sealed class WindowedDecoderTests(ITestOutputHelper output)
     }
 
     [Fact]
+    public void TwoDoubtsFarApartCountAsIndependent()
+    {
+        DetectorErrorModel noise = StimCircuit.RepetitionCodeMemory(5, 80, CircuitNoise.Uniform(0.005)).ToErrorModel();
+        ShotBatch shots = new(noise.DetectorCount, 1, 3) { Count = 3 };
+
+        // The second check of a round lies two errors from one boundary, and three from the other.
+        (int early, int late) = ((4 * 20) + 1, (4 * 60) + 1);
+        Bits.Set(shots.Syndrome(0), early);
+        Bits.Set(shots.Syndrome(1), late);
+        Bits.Set(shots.Syndrome(2), early);
+        Bits.Set(shots.Syndrome(2), late);
+
+        DecodedBatch found = Pretrained(noise, shots);
+
+        Assert.InRange(found.Confidence[0], 0.8, 0.999);
+        Assert.Equal(found.Confidence[0] * found.Confidence[1], found.Confidence[2], 1e-4);
+        Assert.Equal(found.AllFlips[0] ^ found.AllFlips[1], found.AllFlips[2]);
+    }
+
+    [Fact]
     public void AnErrorThatNeverHappensNeedNotBeGraphlike()
     {
         DetectorErrorModel noise = StimCircuit.SurfaceCodeMemory(3, 30, CircuitNoise.Uniform(0.005)).ToErrorModel();

@@ -68,6 +68,8 @@ internal sealed class EarlyStages
     /// <summary>The edges on which the rivals were found that kept the last shot in doubt, with their gaps.</summary>
     public ReadOnlySpan<(int Edge, float Gap)> Doubts => CollectionsMarshal.AsSpan(_rivals.Meetings);
 
+    public CorrelatedMatcher Matcher => _matcher;
+
     /// <summary>The share of some sampled shots, the same every time, that a device's thresholds let leave.</summary>
     public static double SettledShare(DecodingProblem problem)
     {
@@ -80,12 +82,6 @@ internal sealed class EarlyStages
         return Enumerable.Range(0, Shots)
             .Average(shot => stages.Settle(shots.Syndrome(shot), result, 0) == CascadeStage.Network ? 0 : 1);
     }
-
-    /// <inheritdoc cref="CorrelatedMatcher.MatchSide"/>
-    public void MatchSide(ReadOnlySpan<byte> syndrome) => _matcher.MatchSide(syndrome);
-
-    /// <inheritdoc cref="CorrelatedMatcher.ListEdges"/>
-    public void ListEdges(List<int> edges) => _matcher.ListEdges(edges);
 
     /// <summary>Completes the result for the part of a shot that lies outside all windows.</summary>
     public void WriteRest(DecodedBatch results, int shot) =>
@@ -154,9 +150,18 @@ internal sealed class EarlyStages
     /// <summary>The second stage, after <see cref="Match"/>. Says whether the shot is now sure enough.</summary>
     public bool Correlate(ReadOnlySpan<byte> syndrome, DecodedBatch results, int shot)
     {
-        (float first, float slope) = (_trust * FirstSlope * _rivals.Gap(0), _trust * SecondSlope);
-        results.Flips(shot).CopyTo(_firstFlips);
         _matcher.MatchAgain(syndrome);
+        return Judge(_rivals.Gap(0), results, shot);
+    }
+
+    /// <summary>Concludes the second stage, once <see cref="Matcher"/> has matched again.</summary>
+    /// <param name="firstGap">The gap of the first matching.</param>
+    /// <param name="results">Holds that matching's flips, and receives the result.</param>
+    /// <param name="shot">The place there.</param>
+    public bool Judge(float firstGap, DecodedBatch results, int shot)
+    {
+        (float first, float slope) = (_trust * FirstSlope * firstGap, _trust * SecondSlope);
+        results.Flips(shot).CopyTo(_firstFlips);
         _matcher.GetFlips(results.Flips(shot));
         first = results.Flips(shot).SequenceEqual(_firstFlips) ? first : -first;
         float needed = (_budget.CorrelatedOdds - first) / slope;

@@ -5,6 +5,9 @@ namespace Microsoft.ML.DiffQec;
 /// <summary>The detectors from <paramref name="Start"/> to before <paramref name="End"/>.</summary>
 internal readonly record struct Window(int Start, int End)
 {
+    /// <summary>The bytes of a packed shot that hold them.</summary>
+    public Range Bytes => (Start / 8)..Bits.ByteCount(End);
+
     /// <summary>Whether there are detectors, and all lie in the window. They are ascending.</summary>
     public bool Holds(ReadOnlySpan<int> detectors) =>
         detectors is [int first, ..] && first >= Start && detectors[^1] < End;
@@ -35,6 +38,9 @@ internal sealed class ModelWindows
         _slicer = new(model, cuts);
     }
 
+    /// <summary>The rounds on each side of a doubt that correlated matching takes again.</summary>
+    public int Reach => Math.Max(2, _margin - 1);
+
     private int RoundCount => _cuts.Length - 1;
 
     /// <summary>Gives null where the model is too short to gain by windows.</summary>
@@ -53,9 +59,12 @@ internal sealed class ModelWindows
 
     public int RoundOf(int detector) => _slicer.RoundOf(detector);
 
-    /// <summary>The window with two more rounds at each end.</summary>
-    public Window Widen(Window window) =>
-        new(_cuts[Math.Max(0, RoundOf(window.Start) - 2)], _cuts[Math.Min(RoundCount, RoundOf(window.End) + 2)]);
+    /// <summary>The rounds from one to before another, as far as the model has them.</summary>
+    public Window Between(int first, int end) => new(_cuts[Math.Max(0, first)], _cuts[Math.Min(RoundCount, end)]);
+
+    /// <summary>The window with some more rounds at each end.</summary>
+    public Window Widen(Window window, int rounds) =>
+        Between(RoundOf(window.Start) - rounds, RoundOf(window.End) + rounds);
 
     /// <summary>Puts each round in doubt well inside one window, and outside all others.</summary>
     /// <param name="rounds">The rounds, which this sorts.</param>

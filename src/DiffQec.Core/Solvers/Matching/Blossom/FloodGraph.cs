@@ -1,3 +1,6 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
+
 namespace Microsoft.ML.DiffQec;
 
 /// <summary>One direction of an edge.</summary>
@@ -56,6 +59,19 @@ internal sealed class FloodGraph
     public FloodArc[] Arcs { get; }
 
     public ReadOnlySpan<FloodArc> ArcsOf(int node) => Arcs.AsSpan(ArcStarts[node]..ArcStarts[node + 1]);
+
+    /// <summary>Asks for the arcs of a node that will soon be expanded. A large graph does not stay in cache.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public unsafe void Prefetch(int node)
+    {
+        if (Sse.IsSupported)
+        {
+            // A prefetch cannot fault, so the array need not be pinned.
+            byte* first = (byte*)Unsafe.AsPointer(ref Arcs[ArcStarts[node]]);
+            Sse.Prefetch0(first);
+            Sse.Prefetch0(first + 64);
+        }
+    }
 
     /// <summary>The opposite of an arc that leaves a boundary.</summary>
     public int ArcIntoBoundary(int arcOut) => _arcsIntoBoundaries[arcOut - ArcStarts[FirstBoundary]];

@@ -270,6 +270,7 @@ internal sealed class RegionFlooder
         region.Shell = node;
         _touched.Add(node);
         _unsettled.Add(node);
+        _graph.Prefetch(node);
     }
 
     /// <summary>Gives up a shrinking region's outermost node. A leaf never gives up its detection event.</summary>

@@ -42,9 +42,9 @@ internal sealed class SparseBlossom
 
     /// <summary>
     /// Matches distinct nodes, each of which has an edge. Where a component has no boundary and an odd number of them,
-    /// one stays unmatched.
+    /// one stays unmatched. So does any that has found no partner within the radius.
     /// </summary>
-    public void Match(ReadOnlySpan<int> events)
+    public void Match(ReadOnlySpan<int> events, long radius = long.MaxValue)
     {
         _flooder.Clear();
         _regions.Clear(events.Length + _boundaryCount);
@@ -59,7 +59,7 @@ internal sealed class SparseBlossom
             }
         }
 
-        IsPerfect = _forest.Grow(long.MaxValue);
+        IsPerfect = _forest.Grow(radius);
     }
 
     /// <summary>Appends the paths of the present matching.</summary>

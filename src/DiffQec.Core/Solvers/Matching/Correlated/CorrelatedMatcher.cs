@@ -16,6 +16,9 @@ internal sealed class CorrelatedMatcher
         _shot = graph.Graph.Varying is null ? null : new(graph);
     }
 
+    /// <summary>The edges of the last pass in the components that touch an observable.</summary>
+    public ReadOnlySpan<int> RelevantEdges => _relevant.ReadEdges();
+
     /// <summary>What <see cref="FindRivals"/> has found.</summary>
     public RivalSearch Rivals { get; }
 
@@ -45,12 +48,36 @@ internal sealed class CorrelatedMatcher
         _side.Match();
     }
 
+    /// <summary>The same for the events in some bytes of a shot. It replaces the list's edges by its own.</summary>
+    public void MatchSide(ReadOnlySpan<byte> syndrome, Range bytes, List<int> edges)
+    {
+        MatchSide(syndrome, bytes);
+        edges.Clear();
+        foreach (int edge in _side.ReadEdges())
+        {
+            edges.Add(_graph.Side.FirstEdge + edge);
+        }
+    }
+
     /// <summary>Matches the shot again, with lighter edges where they share an error with the first pass.</summary>
     public void MatchAgain(ReadOnlySpan<byte> syndrome)
     {
         MatchSide(syndrome);
         Reweigh(_relevant.ReadEdges(), 0);
         Reweigh(_side.ReadEdges(), _graph.Side.FirstEdge);
+        _relevant.Match();
+    }
+
+    /// <summary>The second pass over a part of a long shot, at a cost that does not depend on the rest.</summary>
+    /// <param name="syndrome">The whole shot.</param>
+    /// <param name="part">The part.</param>
+    public void MatchAgain(ReadOnlySpan<byte> syndrome, in ShotPart part)
+    {
+        MatchSide(syndrome, part.Bytes);
+        _relevant.RestoreLengths();
+        Reweigh(part.Edges, 0);
+        Reweigh(_side.ReadEdges(), _graph.Side.FirstEdge);
+        _relevant.SetShot(part.Events, part.Bytes);
         _relevant.Match();
     }
 
@@ -86,6 +113,13 @@ internal sealed class CorrelatedMatcher
         {
             edges.Add(_graph.Side.FirstEdge + edge);
         }
+    }
+
+    /// <summary>An event whose partner was cut off would, on a torus, search the whole shot for another.</summary>
+    private void MatchSide(ReadOnlySpan<byte> syndrome, Range bytes)
+    {
+        _side.SetShot(syndrome, bytes);
+        _side.Match(radius: (long)(_graph.Distances.Distance * MatchingWeights.Scale / 2));
     }
 
     private void Reweigh(ReadOnlySpan<int> edges, int firstEdge)

@@ -32,7 +32,17 @@ internal sealed class PartMatcher
 
     public void SetShot(ReadOnlySpan<byte> syndrome) => Bits.ListCommonOnes(syndrome, _part.Detectors, _events);
 
-    public void Match() => Blossom.Match(Events);
+    /// <summary>Takes only the events in some of the syndrome's bytes.</summary>
+    public void SetShot(ReadOnlySpan<byte> syndrome, Range bytes)
+    {
+        Bits.ListCommonOnes(syndrome[bytes], _part.Detectors.AsSpan(bytes), _events);
+        foreach (ref int node in CollectionsMarshal.AsSpan(_events))
+        {
+            node += 8 * bytes.Start.Value;
+        }
+    }
+
+    public void Match(long radius = long.MaxValue) => Blossom.Match(Events, radius);
 
     /// <summary>Makes an edge this short if it is longer, until <see cref="RestoreLengths"/>.</summary>
     public void Shorten(int edge, int length)

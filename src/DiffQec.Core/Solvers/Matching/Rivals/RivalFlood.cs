@@ -102,7 +102,7 @@ internal sealed class RivalFlood
         }
     }
 
-    /// <summary>Expands the fronts, nearly in order of distance, and then clears their labels.</summary>
+    /// <summary>Expands the fronts, nearly in order of distance. Later fronts may improve on them.</summary>
     public void Spread()
     {
         for (int index; (index = _steps.Take()) != 0;)
@@ -114,7 +114,12 @@ internal sealed class RivalFlood
                 Expand(step.Node, label, step.Origin, _graph.ArcsOf(step.Node));
             }
         }
+    }
 
+    /// <summary>Expands the last fronts, and clears all labels.</summary>
+    public void Finish()
+    {
+        Spread();
         for (int index = _firstStep; index < _steps.Count; index++)
         {
             int node = _steps[index].Node;
@@ -228,6 +233,7 @@ internal sealed class RivalFlood
     private void Reach(int node, int distance, ulong key, RivalStep step)
     {
         step.Node = node;
+        _graph.Prefetch(node);
         _labels[node] = new RivalLabel(distance, _steps.Add(step, distance), key);
     }
 }

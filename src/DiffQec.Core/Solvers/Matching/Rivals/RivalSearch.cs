@@ -14,6 +14,9 @@ internal sealed class RivalSearch
 {
     private const int None = FloodRegion.None;
 
+    // Regions are in the order of their detectors, so the fronts of a few at a time stay in the cache.
+    private const int RegionsAtOnce = 16;
+
     private readonly FloodGraph _graph;
     private readonly int[] _lengths;
     private readonly PriorDistances _prior;
@@ -97,9 +100,13 @@ internal sealed class RivalSearch
 
         if (again)
         {
+            // The matching may be of only a part of the shot.
             foreach (int anchor in _anchors)
             {
-                SearchFromPair(_flood.TopAt(anchor));
+                if (_blossom.Flooder.Fronts[anchor].Label != FloodFront.Vacant)
+                {
+                    SearchFromPair(_flood.TopAt(anchor));
+                }
             }
         }
         else if (_prior.ToCut.Length > 0)
@@ -132,7 +139,7 @@ internal sealed class RivalSearch
             _flood.Cross(edge);
         }
 
-        for (int top = 0; top < _regions.Count; top++)
+        for (int top = 0, started = 0; top < _regions.Count; top++)
         {
             if (_regions[top].Blossom != None)
             {
@@ -148,9 +155,14 @@ internal sealed class RivalSearch
                 int node = Nearest(top, _prior.ToBoundary, out int distance);
                 _flood.Enter(node, distance, _prior.ToBoundary[node].Key, 0, None);
             }
+
+            if (fromPrior && ++started % RegionsAtOnce == 0)
+            {
+                _flood.Spread();
+            }
         }
 
-        _flood.Spread();
+        _flood.Finish();
     }
 
     private void SearchAcrossCut(bool hasPriorWeights)
@@ -180,7 +192,7 @@ internal sealed class RivalSearch
         {
             _flood.Begin(fromPrior: false);
             _flood.StartAtPair(top);
-            _flood.Spread();
+            _flood.Finish();
         }
 
         return _found.Offers > before;

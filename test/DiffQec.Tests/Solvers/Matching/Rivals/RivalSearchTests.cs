@@ -63,13 +63,14 @@ public sealed class RivalSearchTests(ITestOutputHelper output)
     }
 
     [Theory]
-    [InlineData(3, 0.01)]
-    [InlineData(5, 0.004)]
-    [InlineData(5, 0.01)]
-    [InlineData(7, 0.006)]
-    public void OnSurfaceCodesTheGapIsNearlyAlwaysThatOfASecondMatching(int distance, double noise)
+    [InlineData(3, 3, 0.01)]
+    [InlineData(5, 5, 0.004)]
+    [InlineData(5, 5, 0.01)]
+    [InlineData(5, 100, 0.004)]
+    [InlineData(7, 7, 0.006)]
+    public void OnSurfaceCodesTheGapIsNearlyAlwaysThatOfASecondMatching(int distance, int rounds, double noise)
     {
-        DetectorErrorModel model = StimCircuit.SurfaceCodeMemory(distance, distance, CircuitNoise.Uniform(noise))
+        DetectorErrorModel model = StimCircuit.SurfaceCodeMemory(distance, rounds, CircuitNoise.Uniform(noise))
             .ToErrorModel();
         var graph = MatchingGraph.Create(model);
         (GapMatcher exact, CorrelatedMatcher matcher) = (new(graph), new(new CorrelatedGraph(model, graph)));
