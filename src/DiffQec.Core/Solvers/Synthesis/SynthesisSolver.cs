@@ -42,9 +42,11 @@ internal sealed class SynthesisSolver : ISolver
     private const float VoteShare = 0.22f;
     private const float TrustSlope = 0.7f;
 
-    // A longer search misses less, so each doubling of its members past this many adds to both shares.
+    // A longer search misses less, so each doubling of its members past this many adds to both shares. It adds
+    // more near the threshold, where there was more to miss.
     private const float UsualMembers = 32;
     private const float GainOfDoubling = 0.06f;
+    private const float RegainedTrust = 0.25f;
 
     private readonly float _trust;
     private readonly MatchingGraph _graph;
@@ -123,7 +125,8 @@ internal sealed class SynthesisSolver : ISolver
             RunMember(_leaders.Count == 0 ? [] : _leaders[rank].Span, member, tape is not null);
         }
 
-        float gain = _trust * (1 + (GainOfDoubling * MathF.Log2(Math.Max(1, members / UsualMembers))));
+        float doublings = MathF.Log2(Math.Max(1, members / UsualMembers));
+        float gain = _trust * (1 + ((GainOfDoubling + (RegainedTrust * (1 - _trust))) * doublings));
         WriteEvidence(evidence, gain * SumShare, gain * VoteShare, tape);
     }
 
