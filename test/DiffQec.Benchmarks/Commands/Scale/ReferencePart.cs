@@ -10,10 +10,12 @@ internal sealed class ReferencePart(ScaleStudy study)
 
     private string? TesseractData => study.Run.Get(study.Flags.TesseractData);
 
+    private bool IsPretrained => study.Run.Get(study.Flags.Pretrained);
+
     public (TrainedModel Model, TestShots Test) Load(string set)
     {
         TestShots test = set == ReferenceSets.LargeBicycle ? Sample(set) : Stored(set);
-        return (study.Model(set, () => [test.Noise]), test);
+        return (IsPretrained ? PretrainedModel.For(test.Noise).Model : study.Model(set, () => [test.Noise]), test);
     }
 
     public void Run()
@@ -51,7 +53,8 @@ internal sealed class ReferencePart(ScaleStudy study)
                 ]);
             }
 
-            foreach ((string name, TrainedModel model) in study.WithGuide(trained))
+            foreach ((string name, TrainedModel model) in
+                IsPretrained ? [("Pretrained", trained)] : study.WithGuide(trained))
             {
                 (byte[] flips, double? seconds) = study.Decode(model, test, timed: model == trained);
                 Add(name, flips, study.Run.Get(study.Flags.TimedShots), seconds);

@@ -15,7 +15,9 @@ internal sealed class ScaleFlags(Command command)
         command, new Option<string?>("--model"), "A trained model to test, in place of the part's own.");
 
     public Option<bool> Pretrained { get; } = Add(
-        command, new Option<bool>("--pretrained"), "Memory: tests the pretrained model, in place of the part's own.");
+        command,
+        new Option<bool>("--pretrained"),
+        "Memory and reference: tests the pretrained model, in place of the part's own.");
 
     public Option<int> TimeLimit { get; } = Number(command, "--time_limit", "The seconds for each fit.", 600);
 
