@@ -78,9 +78,6 @@ internal sealed class DecodingProblem
     public TrellisPlan? WholePlan(int bits) =>
         _wholePlans.GetOrAdd(bits, _ => new(() => TrellisPlan.Find(Model, bits))).Value;
 
-    /// <summary>It needs <see cref="Trellis"/>.</summary>
-    public ISumSolver CreateSum() => new TrellisSolver(Trellis!, Graph!);
-
     public ISolver CreateSolver() => Solver switch
     {
         SolverKind.Matching => new MatchingEnsemble(Graph!),

@@ -17,20 +17,6 @@ internal interface ISolver
     void Solve(in SolverShot shot, int heads, ShotEvidence evidence, List<TermSlope>? tape);
 }
 
-/// <summary>A solver that sums over all solutions, and so can also predict detection events from the others.</summary>
-internal interface ISumSolver : ISolver
-{
-    /// <summary>
-    /// Adds the gradient, by the corrections, of -ln P(the hidden events | the others) - ln P(the label | the others).
-    /// </summary>
-    /// <param name="shot">The whole syndrome, with beliefs and corrections that have not seen those events.</param>
-    /// <param name="hidden">Which detectors are hidden, packed, or nothing.</param>
-    /// <param name="isFlipped">The label.</param>
-    /// <param name="gradient">It has the shape of the corrections' tensor.</param>
-    /// <returns>The second of the two terms.</returns>
-    float Impute(in SolverShot shot, ReadOnlySpan<byte> hidden, bool isFlipped, Span<float> gradient);
-}
-
 /// <summary>What a solver knows of one shot.</summary>
 internal readonly ref struct SolverShot(
     ReadOnlySpan<byte> syndrome, ReadOnlySpan<float> beliefs, Corrections corrections)

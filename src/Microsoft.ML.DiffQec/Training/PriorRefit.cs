@@ -15,6 +15,9 @@ internal sealed class PriorRefit
     private const double Passes = 3;
     private const int MaxErrors = 200_000;
 
+    // Errors times shots. Twice as many gained nothing on a device at distance 5.
+    private const double MostVisits = 1.2e9;
+
     // Sightings added to both counts, which hold a kind that is seldom seen near where it started.
     private const double Sightings = 20;
 
@@ -52,8 +55,8 @@ internal sealed class PriorRefit
         // About a twentieth of the budget. The clock has no say, so that the result does not depend on the machine.
         TrainingBatch sample = rows.Get(0, 0);
         double seconds = plan.Options.Steps * 0.03 ?? plan.TimeLimit.TotalSeconds;
-        double affordable = 4e6 * seconds * plan.Threads / ((double)sample.Shots.Count
-            * (sample.Layout.Problem.Model.ErrorCount + 100));
+        double affordable = Math.Min(4e6 * seconds * plan.Threads, MostVisits)
+            / ((double)sample.Shots.Count * (sample.Layout.Problem.Model.ErrorCount + 100));
         int batches = (int)Math.Min(affordable / Iterations, Math.Ceiling(Passes * rows.BatchCount / Iterations));
         if (batches < 2)
         {

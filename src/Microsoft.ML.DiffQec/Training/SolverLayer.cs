@@ -9,7 +9,6 @@ namespace Microsoft.ML.DiffQec;
 internal sealed class SolverLayer(int observables, FitClock? clock = null)
 {
     private readonly List<(ShotEvidence Evidence, List<TermSlope> Tape)> _shots = [];
-    private ISolver? _solver;
 
     /// <summary>Solves each shot, and gives its evidence under each of the states: [state, observable].</summary>
     /// <param name="guide">The guide, which has prepared the shots.</param>
@@ -17,11 +16,10 @@ internal sealed class SolverLayer(int observables, FitClock? clock = null)
     /// <param name="corrections">The network's output.</param>
     /// <param name="states">The draws of x_t.</param>
     /// <param name="heads">The most heads to use.</param>
-    /// <param name="solver">One of the guide's, if <see cref="Backward"/> follows. With none, it decodes.</param>
+    /// <param name="solver">The guide's, if <see cref="Backward"/> follows. With none, it decodes.</param>
     public Tensor Forward(
         Guide guide, ShotBatch shots, Tensor corrections, NoisyStates states, int heads, ISolver? solver)
     {
-        _solver = solver;
         ReadOnlySpan<float> values = TorchOps.Read(corrections);
         for (int shot = 0; shot < shots.Count; shot++)
         {
@@ -39,7 +37,7 @@ internal sealed class SolverLayer(int observables, FitClock? clock = null)
             }
             else
             {
-                solver.Solve(guide.ForSolver(encoded, solver), heads, _shots[shot].Evidence, _shots[shot].Tape);
+                solver.Solve(guide.ForSolver(encoded), heads, _shots[shot].Evidence, _shots[shot].Tape);
             }
         }
 
@@ -76,8 +74,7 @@ internal sealed class SolverLayer(int observables, FitClock? clock = null)
                     terms);
             }
 
-            Corrections places =
-                guide.ForSolver(new EncodedShot([], shot, BatchRange.All(shots), outgoing), _solver).Corrections;
+            Corrections places = guide.ForSolver(new([], shot, BatchRange.All(shots), outgoing)).Corrections;
             foreach (TermSlope entry in tape)
             {
                 if (places.IndexOf(entry.Variable, entry.Head) is >= 0 and int index)
@@ -90,25 +87,25 @@ internal sealed class SolverLayer(int observables, FitClock? clock = null)
         return gradient.to(corrections.device);
     }
 
-    /// <summary>The gradient of <see cref="ISumSolver.Impute"/> over a batch, and the log-loss of its labels.</summary>
-    public (Tensor Gradient, double Loss) Impute(Guide guide, TrainingBatch batch, Tensor corrections)
+    /// <summary>The gradient of <see cref="TrellisSolver.Impute"/> over a batch.</summary>
+    public Tensor Impute(Guide guide, TrainingBatch batch, Tensor corrections)
     {
         ReadOnlySpan<float> values = TorchOps.Read(corrections);
         Tensor gradient = TorchOps.Blank(corrections.shape);
         Span<float> outgoing = TorchOps.Floats(gradient);
         outgoing.Clear();
-        (ShotBatch shots, double loss) = (batch.Shots, 0);
+        (ShotBatch shots, int width) = (batch.Shots, (int)corrections.size(2));
         for (int shot = 0; shot < shots.Count; shot++)
         {
             clock?.ThrowIfLate();
             EncodedShot encoded = new(shots.Syndrome(shot), shot, BatchRange.All(shots.Count), values);
-            loss += guide.Sum!.Impute(
-                guide.ForSolver(encoded, guide.Sum),
+            guide.Sum!.Impute(
+                guide.ForSum(encoded, width),
                 batch.Hidden is null ? [] : batch.Hidden.Detectors.Syndrome(shot),
                 Bits.Get(shots.Label(shot), 0),
                 outgoing);
         }
 
-        return (gradient.to(corrections.device), loss);
+        return gradient.to(corrections.device);
     }
 }

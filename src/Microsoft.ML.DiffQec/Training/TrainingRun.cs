@@ -87,11 +87,18 @@ internal sealed class TrainingRun
         }
 
         float[] weights = [.. _best];
-        _plan.Network.Denoiser.ScaleOutput(weights, _plan.Sums ? 1 : _state.Best?.Scale ?? 1);
+        (DiffusionNetwork network, float scale) = (_plan.Network, _state.Best?.Scale ?? 1);
+        network.Denoiser.ScaleOutput(weights, _plan.Sums ? 1 : scale);
+        if (_plan.SumsRows && network.Architecture.Encoder is GuidedRoundSettings settings)
+        {
+            settings = settings with { Overconfidence = 1 - (scale * settings.SumScale) };
+            network = new(network.Architecture with { Encoder = settings });
+        }
+
         TrainingSummary summary = new(
             _state.Step, _state.Shots, Tick(), _state.Best?.Loss, _state.Best?.ErrorRate,
             _state.Best is null ? null : _state.GuideLoss, _state.BestStep);
-        return new TrainedModel(_plan.Network, weights, _plan.Experiments, summary);
+        return new TrainedModel(network, weights, _plan.Experiments, summary);
     }
 
     private static float[] Download(Tensor tensor)
@@ -170,9 +177,11 @@ internal sealed class TrainingRun
             (_schedule.LearningRate, _schedule.WeightDecay, _schedule.Averaging);
         _crew.Run(worker => _optimizer.Step(worker, gradients, _state.Step, rate, decay, averaging));
 
-        int shots = results.Sum(result => result.Shots);
-        _recent = ((0.99 * _recent.Loss) + results.Sum(result => result.Loss), (0.99 * _recent.Shots) + shots);
-        _state.Shots += shots;
+        (double Loss, int Shots)[] scored = Array.FindAll(results, result => !double.IsNaN(result.Loss));
+        _recent = (
+            (0.99 * _recent.Loss) + scored.Sum(result => result.Loss),
+            (0.99 * _recent.Shots) + scored.Sum(result => result.Shots));
+        _state.Shots += results.Sum(result => result.Shots);
         _state.Step++;
     }
 

@@ -18,7 +18,7 @@ internal sealed class TrainingSchedule(TrainingPlan plan, TrainingState state, b
     private readonly (double Rate, double Passes) _fineTuning =
         plan.SumsRows ? (0.5, 16) : plan.Network.Architecture.Encoder.FineTuning;
 
-    private readonly double _mostRowShare = plan.SumsRows ? 0.85 : 0.4;
+    private readonly double _mostRowShare = plan.SumsRows ? 0.9 : 0.4;
 
     public double LimitSeconds { get; } = plan.TimeLimit.TotalSeconds;
 
@@ -61,9 +61,10 @@ internal sealed class TrainingSchedule(TrainingPlan plan, TrainingState state, b
     }
 
     /// <summary>
-    /// How often the current phase validates. Sampled shots never repeat, so only rows can be overfitted.
+    /// How often the current phase validates. Sampled shots never repeat and hidden events hardly do, so only the
+    /// labels of rows can be overfitted.
     /// </summary>
-    public int Validations => !state.OnRows ? 1 : FineTunes ? 3 : 8;
+    public int Validations => !state.OnRows || plan.SumsRows ? 1 : FineTunes ? 3 : 8;
 
     /// <summary>A short warm-up, then linear decay to zero.</summary>
     public double LearningRate

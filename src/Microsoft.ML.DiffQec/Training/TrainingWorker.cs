@@ -38,26 +38,25 @@ internal sealed class TrainingWorker(
     }
 
     /// <summary>Adds the batch's gradient to the replica behind <paramref name="ops"/>.</summary>
-    /// <returns>The log-loss of the first pass, and of all draws, each summed over the shots.</returns>
+    /// <returns>
+    /// The log-loss of the first pass, and of all draws, each summed over the shots. With hidden events there is none.
+    /// </returns>
     public (double FirstPass, double AllDraws) Learn(TorchOps ops, TrainingBatch batch, ulong seed)
     {
         using DisposeScope scope = NewDisposeScope();
         EncoderHost host = Prepare(batch);
         var guide = host as Guide;
-        EncoderOutputs<Tensor> encoded = _encoder.Encode(
-            ops,
-            new TorchInputs(ops, host, batch),
-            withErrors: batch.Hidden is null && (batch.Fired is not null || guide is not null));
-
-        // Under the noise model itself the sum has little to learn, so it is left out on samples.
-        (Tensor? summed, double labels) =
-            guide?.Sum is not null && batch.Fired is null ? _solver.Impute(guide, batch, encoded.Output) : default;
+        TorchInputs inputs = new(ops, host, batch);
         if (batch.Hidden is not null)
         {
-            encoded.Output.mul(summed!).sum().backward();
-            return (labels, labels);
+            Tensor priors = ((GuidedRoundEncoder)_encoder).Priors(ops, inputs);
+            priors.mul(_solver.Impute(guide!, batch, priors)).sum().backward();
+            return (double.NaN, double.NaN);
         }
 
+        EncoderOutputs<Tensor> encoded =
+            _encoder.Encode(ops, inputs, withErrors: batch.Fired is not null || guide is not null);
+        Tensor? summed = batch.Sum is null ? null : _solver.Impute(guide!, batch, encoded.Output);
         NoisyStates states = NoisyStates.Draw(batch.Shots, seed);
 
         // A solver is not a Torch operator, so with one the backward pass stops at these two tensors and is carried
@@ -179,6 +178,11 @@ internal sealed class TrainingWorker(
             }
 
             _hosts[batch.Layout] = host = batch.Layout.CreateHost(effort);
+        }
+
+        if (host is Guide { Sum: not null } guide)
+        {
+            guide.SumOver(batch.Sum ?? batch.Layout.Problem.Trellis!);
         }
 
         host.Prepare(batch.Seen);

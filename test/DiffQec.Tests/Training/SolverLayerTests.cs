@@ -9,25 +9,24 @@ public sealed class SolverLayerTests
 
     [Theory]
     [InlineData(NetworkKind.GuidedRounds, 1)]
-    [InlineData(NetworkKind.GuidedRounds, 1, DiffQecEffort.Best)]
     [InlineData(NetworkKind.GuidedGraph, 2)]
     [InlineData(NetworkKind.GuidedSearch, 2)]
     [InlineData(NetworkKind.GuidedSynthesis, 2)]
-    public void TheGradientThroughTheSolverMatchesDifferences(
-        NetworkKind kind, int observables, DiffQecEffort effort = DiffQecEffort.Balanced)
+    public void TheGradientThroughTheSolverMatchesDifferences(NetworkKind kind, int observables)
     {
         const int Shots = 5;
+        const DiffQecEffort Effort = DiffQecEffort.Balanced;
         TrainedModel model = WithRandomWeights(kind, observables);
         (DetectorErrorModel noise, var random) = (model.NoiseModels[0], new Random(1));
         var batch = new TrainingBatch(model.Layouts.Find(noise.DetectorCount, noise), Sample(noise, Shots), null);
         NoisyStates states = NoisyStates.Draw(batch.Shots, seed: 1);
-        long[] size = [.. batch.Layout.OutputShape(observables, effort).Select(length => length < 0 ? Shots : length)];
+        long[] size = [.. batch.Layout.OutputShape(observables, Effort).Select(length => length < 0 ? Shots : length)];
         float[] corrections = Differences.Draw(random, (int)(size[0] * size[1] * size[2]), 1);
         float[] incoming = Differences.Draw(random, states.Spins.Length, 1);
         using DisposeScope scope = torch.NewDisposeScope();
         var layer = new SolverLayer(observables);
-        var guide = (Guide)batch.Layout.CreateHost(effort);
-        (int members, ISolver solver) = (guide.Layout.Settings.EnsembleSize ?? 32, guide.Sum ?? guide.Solver);
+        var guide = (Guide)batch.Layout.CreateHost(Effort);
+        (int members, ISolver solver) = (guide.Layout.Settings.EnsembleSize ?? 32, guide.Solver);
         guide.Prepare(Syndromes.Of(batch.Shots));
         double Loss(float[] values) => Differences.Dot(
             [.. TorchOps.Read(

@@ -10,8 +10,7 @@ internal sealed class Guide(GuidedLayout layout, DiffQecEffort effort) : Encoder
     private readonly int _variables = layout.Problem.VariableCount;
     private readonly int _outputChannels = layout.Settings.OutputChannels(effort);
     private readonly BeliefPropagation _propagation = new(layout.Problem.BeliefGraph);
-    private readonly TrellisModel? _split =
-        layout.Sums(effort) && layout.Problem.Trellis is { Side: not null } split ? split : null;
+    private readonly Dictionary<TrellisModel, TrellisSolver> _sums = new(ReferenceEqualityComparer.Instance);
 
     /// <summary>[shot, variable], and for a sum over one basis [shot, error].</summary>
     private float[] _beliefs = [];
@@ -24,7 +23,8 @@ internal sealed class Guide(GuidedLayout layout, DiffQecEffort effort) : Encoder
     public ISolver Solver { get; } = layout.Problem.CreateSolver();
 
     /// <summary>The trellis, where it decides in the place of <see cref="Solver"/>.</summary>
-    public ISumSolver? Sum { get; } = layout.Sums(effort) ? layout.Problem.CreateSum() : null;
+    public TrellisSolver? Sum { get; private set; } =
+        layout.Sums(effort) ? new(layout.Problem.Trellis!, layout.Problem.Graph!) : null;
 
     /// <inheritdoc cref="SolverShot.Margin"/>
     public float Margin { get; } = layout.Settings.PriorChannels == 0 ? 0 : effort switch
@@ -34,14 +34,21 @@ internal sealed class Guide(GuidedLayout layout, DiffQecEffort effort) : Encoder
         _ => 2.5f,
     };
 
-    private int ErrorCount => _split?.Errors!.OutputCount ?? 0;
+    private int ErrorCount => Sum?.Model.Errors?.OutputCount ?? 0;
+
+    /// <summary>From the next shots on, <see cref="Sum"/> is over this model, such as one of the patches.</summary>
+    public void SumOver(TrellisModel model)
+    {
+        _sums.TryAdd(Sum!.Model, Sum);
+        Sum = _sums.GetValueOrDefault(model) ?? new(model, Layout.Problem.Graph!);
+    }
 
     public override void Prepare(in Syndromes shots)
     {
         Span<float> beliefs = GrowingBuffer.Take(ref _beliefs, shots.Count * _variables);
-        ExtrinsicBeliefs extrinsic = _split is null
-            ? default
-            : new(_split.Errors!, _split.Side!.Detectors, GrowingBuffer.Take(ref _extrinsic, shots.Count * ErrorCount));
+        ExtrinsicBeliefs extrinsic = Sum?.Model is { Errors: BeliefGraph errors } split
+            ? new(errors, split.FirstDetectors, GrowingBuffer.Take(ref _extrinsic, shots.Count * ErrorCount))
+            : default;
         _propagation.Run(shots, _settings.Iterations, _settings.Damping, beliefs, _variables, extrinsic);
         _priorCount = shots.Priors.Width;
         shots.Priors.Of(shots.Count).CopyTo(GrowingBuffer.Take(ref _priors, shots.Count * _priorCount));
@@ -62,28 +69,34 @@ internal sealed class Guide(GuidedLayout layout, DiffQecEffort effort) : Encoder
 
     public override void Conclude(in EncodedShot shot, int heads, ShotEvidence evidence)
     {
-        ISolver solver = Sum ?? Solver;
+        if (Sum is not null)
+        {
+            evidence.SetIndependent([_settings.SumScale * Sum.Solve(ForSum(shot, _outputChannels))]);
+            return;
+        }
+
         heads = Math.Min(heads, _settings.EnsembleSize ?? heads);
-        solver.Solve(ForSolver(shot, solver) with { Margin = Margin }, heads, evidence, tape: null);
+        Solver.Solve(ForSolver(shot) with { Margin = Margin }, heads, evidence, tape: null);
     }
 
-    /// <summary>What one of the two solvers gets; by default <see cref="Solver"/>.</summary>
-    public SolverShot ForSolver(scoped in EncodedShot shot, ISolver? solver = null)
-    {
-        (int start, int channels) = solver is ISumSolver
-            ? (_outputChannels - _settings.PriorChannels, _settings.PriorChannels)
-            : (0, _settings.SolvedChannels);
-        return new(
+    public SolverShot ForSolver(scoped in EncodedShot shot) =>
+        View(shot, _outputChannels, 0, _settings.SolvedChannels);
+
+    /// <summary>What <see cref="Sum"/> gets from an output of so many channels, whose last are the priors'.</summary>
+    public SolverShot ForSum(scoped in EncodedShot shot, int width) =>
+        View(shot, width, width - _settings.PriorChannels, _settings.PriorChannels);
+
+    private SolverShot View(scoped in EncodedShot shot, int width, int start, int channels) =>
+        new(
             shot.Syndrome,
             _beliefs.AsSpan(shot.Index * _variables, _variables),
             new Corrections(
                 shot.Output,
                 Layout.Variables,
-                (shot.Range.Size, _outputChannels, start, channels),
+                (shot.Range.Size, width, start, channels),
                 shot.Index - shot.Range.First))
         {
             Extrinsic = _extrinsic.AsSpan(shot.Index * ErrorCount, ErrorCount),
             Priors = _priors.AsSpan(shot.Index * _priorCount, _priorCount),
         };
-    }
 }

@@ -38,9 +38,7 @@ internal sealed class GuidedRoundEncoder : ISyndromeEncoder
     public EncoderOutputs<T> Encode<T>(ITensorOps<T> ops, IEncoderInputs<T> inputs, bool withErrors)
         where T : class
     {
-        T events = inputs.Shots(InputLayout.EventsInput, "round", _settings.Grid.EventChannels);
-        T beliefs = inputs.Shots(GuidedLayout.BeliefsInput, "round", _settings.BeliefChannels);
-        T hidden = _backbone.Forward(ops, inputs, ops.Concat(events, ops.Sigmoid(ops.Scale(beliefs, 0.5f))));
+        (T events, T beliefs, T hidden) = Trunk(ops, inputs);
         T solved = ops.Slice(beliefs, 0, _settings.SolvedSlots);
 
         // Sampled errors teach the shared correction directly. The heads learn their own parts through the matching.
@@ -51,19 +49,35 @@ internal sealed class GuidedRoundEncoder : ISyndromeEncoder
         T sensed = Sensor.Correction(ops, shifts);
         T corrections = ops.Reshape(
             ops.Add(ops.Add(own, rescaled), ops.Reshape(ops.Add(shared, sensed), 0, 0, 1, -1)), 0, 0, -1);
-        if (_priors is not null)
-        {
-            // The sensor knows only the solved slots.
-            (T priors, int first) = (RoundBackbone.Read(ops, hidden, _priors), _settings.SolvedSlots);
-            T[] others =
-                _settings.PriorChannels > first ? [ops.Slice(priors, first, _settings.PriorChannels - first)] : [];
-            corrections = ops.Concat([corrections, ops.Add(ops.Slice(priors, 0, first), sensed), .. others]);
-        }
-
+        corrections = _priors is null ? corrections : ops.Concat(corrections, Priors(ops, hidden, sensed));
         return new EncoderOutputs<T>(
             ops.Linear(ops.Mean(ops.FromImage(hidden), 0), _feature),
             corrections,
             withErrors ? ops.Add(solved, shared) : null,
             shifts);
+    }
+
+    /// <summary>Only the corrections for the trellis: [round, shot, slot].</summary>
+    public T Priors<T>(ITensorOps<T> ops, IEncoderInputs<T> inputs)
+    {
+        (T events, _, T hidden) = Trunk(ops, inputs);
+        return Priors(ops, hidden, Sensor.Correction(ops, Sensor.PriorShifts(ops, events)));
+    }
+
+    private (T Events, T Beliefs, T Hidden) Trunk<T>(ITensorOps<T> ops, IEncoderInputs<T> inputs)
+    {
+        T events = inputs.Shots(InputLayout.EventsInput, "round", _settings.Grid.EventChannels);
+        T beliefs = inputs.Shots(GuidedLayout.BeliefsInput, "round", _settings.BeliefChannels);
+        T rounds = ops.Concat(events, ops.Sigmoid(ops.Scale(beliefs, 0.5f)));
+        return (events, beliefs, _backbone.Forward(ops, inputs, rounds));
+    }
+
+    // The sensor knows only the solved slots.
+    private T Priors<T>(ITensorOps<T> ops, T hidden, T sensed)
+    {
+        (T priors, int solved) = (RoundBackbone.Read(ops, hidden, _priors!), _settings.SolvedSlots);
+        T first = ops.Add(ops.Slice(priors, 0, solved), sensed);
+        int others = _settings.PriorChannels - solved;
+        return others == 0 ? first : ops.Concat(first, ops.Slice(priors, solved, others));
     }
 }

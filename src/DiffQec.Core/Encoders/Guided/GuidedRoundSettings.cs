@@ -22,6 +22,11 @@ internal sealed record GuidedRoundSettings : GuidedSettings
     /// <summary>Whether it gives the trellis its priors. Such a model's ensemble also stops once it is clear.</summary>
     public bool HasPriorHead { get; init; }
 
+    /// <summary>The share of its log-odds by which the trellis was too sure of the held-back rows.</summary>
+    public float Overconfidence { get; init; }
+
+    internal override float SumScale => 1 - Overconfidence;
+
     internal override int PriorChannels => HasPriorHead ? SlotNames.Length : 0;
 
     internal override SiteGrid Sites => Grid;
@@ -33,6 +38,7 @@ internal sealed record GuidedRoundSettings : GuidedSettings
     internal override bool IsValid =>
         base.IsValid
         && Solver == SolverKind.Matching
+        && Overconfidence is > -100 and < 1
         && Grid.Count <= MostSites
         && SlotNames.All(name => name is not null)
         && SolvedSlots > 0 && SolvedSlots <= SlotNames.Length
@@ -69,8 +75,11 @@ internal sealed record GuidedRoundSettings : GuidedSettings
     }
 
     // On a larger code the network is a third of a shot's time, and without the trellis a smaller one learns as much.
+    // Hidden events teach enough for a wider one, whose time is little beside the sum's.
     internal override EncoderSettings SizedFor(DiffQecEffort effort) =>
-        effort == DiffQecEffort.Best || Grid.Count <= 12 ? this : this with { Width = 48, Depth = 3, Heads = 4 };
+        Grid.Count <= 12 ? this
+        : effort == DiffQecEffort.Best ? this with { Width = 96, Heads = 4 }
+        : this with { Width = 48, Depth = 3, Heads = 4 };
 
     internal override ISyndromeEncoder Build(ParameterList parameters, int observables, int featureWidth) =>
         new GuidedRoundEncoder(parameters, this, featureWidth);

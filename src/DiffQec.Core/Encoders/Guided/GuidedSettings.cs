@@ -25,6 +25,9 @@ internal abstract record GuidedSettings : EncoderSettings
     /// <summary>The channels after the heads' that correct the trellis's priors at the best effort, if any.</summary>
     internal virtual int PriorChannels => 0;
 
+    /// <summary>What the trellis's log-odds are multiplied by.</summary>
+    internal virtual float SumScale => 1;
+
     /// <summary>The channels of the input of beliefs.</summary>
     internal abstract int BeliefChannels { get; }
 

@@ -10,7 +10,11 @@ internal sealed class BasisExchange
 {
     // Marginals are single-precision sums, so they say no more than this of a variable.
     private const float LeastRatio = 1e-5f;
-    private const float MostOdds = 1e5f;
+
+    // The two bases share short loops, so each hears its own evidence back. The first sum gets this share of what
+    // belief propagation has added to the log-odds, and the second keeps this share of each prior whatever it is told.
+    private const float Trust = 0.6f;
+    private const float KeptPrior = 0.1f;
 
     private readonly Projection _main;
     private readonly Projection _side;
@@ -42,9 +46,9 @@ internal sealed class BasisExchange
     {
         TensorPrimitives.Exp(priors, _priors);
         _priors.CopyTo(_told, 0);
-        TensorPrimitives.Exp(extrinsic, _odds);
-        TensorPrimitives.MinNumber<float>(_odds, MostOdds, _odds);
-        Combine(_side.VariableErrors, _odds, _sideOdds);
+        TensorPrimitives.Lerp(priors, extrinsic, Trust, _odds);
+        TensorPrimitives.Exp(_odds, _odds);
+        _side.Merge(_odds, _sideOdds);
         TensorPrimitives.Log(_sideOdds, _marginals);
         _trellis.Sum(syndrome, _marginals, stackalloc float[1], differentiates: true);
         _trellis.Differentiate([1], _marginals);
@@ -54,24 +58,10 @@ internal sealed class BasisExchange
             Tell(_side.VariableErrors[variable], Math.Max(marginal / (1 - marginal) / _sideOdds[variable], LeastRatio));
         }
 
-        Combine(_main.VariableErrors, _told, _mainLogOdds);
+        TensorPrimitives.Lerp(_told, _priors, KeptPrior, _told);
+        _main.Merge(_told, _mainLogOdds);
         TensorPrimitives.Log(_mainLogOdds, _mainLogOdds);
         return _mainLogOdds;
-    }
-
-    /// <summary>The odds that an odd number of each variable's errors fire.</summary>
-    private static void Combine(IndexLists errorsOf, float[] odds, Span<float> combined)
-    {
-        for (int variable = 0; variable < errorsOf.Count; variable++)
-        {
-            (double even, double odd) = (1, 0);
-            foreach (int error in errorsOf[variable])
-            {
-                (even, odd) = (even + (odd * odds[error]), odd + (even * odds[error]));
-            }
-
-            combined[variable] = (float)(odd / even);
-        }
     }
 
     /// <summary>Passes a variable's likelihood ratio on to each of its errors, given the odds of the others.</summary>

@@ -6,6 +6,8 @@ namespace Microsoft.ML.DiffQec;
 /// </summary>
 internal sealed class CorrectedSum
 {
+    /// <summary>The edges of each variable.</summary>
+    private readonly IndexLists _edges;
     private readonly Trellis _trellis;
     private readonly float[] _logOdds;
     private readonly float[] _slopes;
@@ -18,16 +20,15 @@ internal sealed class CorrectedSum
         {
             edges.Add(Array.FindAll(
                 [.. graph.ErrorEdges[projection.VariableErrors[variable][0]]],
-                (int edge) => graph.EdgeDetectors[edge] is not [int end, ..] || Bits.Get(projection.Detectors, end)));
+                (int edge) => graph.EdgeDetectors[edge] is not [int end, ..] ends
+                    || Bits.Get(projection.Detectors, end)
+                    || Bits.Get(projection.Detectors, ends[^1])));
         }
 
-        (Edges, _trellis) = (edges.Build(), new(projection.Plan));
-        (_logOdds, _slopes) = (new float[Edges.Count], new float[Edges.Count]);
+        (_edges, _trellis) = (edges.Build(), new(projection.Plan));
+        (_logOdds, _slopes) = (new float[_edges.Count], new float[_edges.Count]);
         _classes = new float[1 << projection.Plan.ObservableCount];
     }
-
-    /// <summary>The edges of each variable.</summary>
-    public IndexLists Edges { get; }
 
     /// <summary>Sets the priors: each variable's log-odds, and each edge's correction.</summary>
     public void SetPriors(ReadOnlySpan<float> logOdds, float[] corrections)
@@ -35,7 +36,7 @@ internal sealed class CorrectedSum
         for (int variable = 0; variable < _logOdds.Length; variable++)
         {
             _logOdds[variable] = logOdds[variable];
-            foreach (int edge in Edges[variable])
+            foreach (int edge in _edges[variable])
             {
                 _logOdds[variable] += corrections[edge];
             }
@@ -50,19 +51,14 @@ internal sealed class CorrectedSum
         return _classes;
     }
 
-    /// <inheritdoc cref="Trellis.Differentiate"/>
-    public ReadOnlySpan<float> Differentiate(scoped ReadOnlySpan<float> classWeights)
+    /// <summary>Adds a multiple of what <see cref="Trellis.Differentiate"/> gives to the gradient.</summary>
+    public void AddSlopes(
+        scoped ReadOnlySpan<float> classWeights, float factor, Corrections places, Span<float> gradient)
     {
         _trellis.Differentiate(classWeights, _slopes);
-        return _slopes;
-    }
-
-    /// <summary>Adds a multiple of the last slopes to the gradient of the corrections.</summary>
-    public void AddSlopes(float factor, Corrections places, Span<float> gradient)
-    {
         for (int variable = 0; variable < _slopes.Length; variable++)
         {
-            foreach (int edge in Edges[variable])
+            foreach (int edge in _edges[variable])
             {
                 if (places.IndexOf(edge, 0) is >= 0 and int index)
                 {

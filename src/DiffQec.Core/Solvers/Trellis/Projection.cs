@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+
 namespace Microsoft.ML.DiffQec;
 
 /// <summary>
@@ -9,6 +11,9 @@ namespace Microsoft.ML.DiffQec;
 /// <param name="Plan">The order of the sum over the variables.</param>
 internal sealed record Projection(byte[] Detectors, IndexLists VariableErrors, TrellisPlan Plan)
 {
+    // Larger odds say no more in single precision, and their products could overflow.
+    private const float MostOdds = 1e5f;
+
     public int VariableCount => VariableErrors.Count;
 
     /// <summary>Gives null if no order of the sum is found within the width.</summary>
@@ -47,5 +52,39 @@ internal sealed record Projection(byte[] Detectors, IndexLists VariableErrors, T
         return TrellisPlan.Find(detectors.Build(), observables.Build(), shape, mostBits) is TrellisPlan plan
             ? new(seen, toggled.Build().Transpose(variableOf.Count), plan)
             : null;
+    }
+
+    /// <summary>The variables that some of its detectors see, summed in the same order with no observable.</summary>
+    public Projection Within(byte[] seen, DetectorErrorModel model)
+    {
+        (IndexLists.Builder detectors, IndexLists.Builder errors) = (new(), new());
+        for (int variable = 0; variable < VariableCount; variable++)
+        {
+            int[] all = [.. model.Detectors[VariableErrors[variable][0]]];
+            int[] own = Array.FindAll(all, detector => Bits.Get(seen, detector));
+            if (own.Length > 0)
+            {
+                detectors.Add(own);
+                errors.Add(VariableErrors[variable]);
+            }
+        }
+
+        return new(seen, errors.Build(), Plan.Narrowed(detectors.Build(), model.DetectorCount));
+    }
+
+    /// <summary>Gives each variable's odds. It bounds those of the errors first.</summary>
+    public void Merge(Span<float> errorOdds, Span<float> odds)
+    {
+        TensorPrimitives.MinNumber(errorOdds, MostOdds, errorOdds);
+        for (int variable = 0; variable < odds.Length; variable++)
+        {
+            (double even, double odd) = (1, 0);
+            foreach (int error in VariableErrors[variable])
+            {
+                (even, odd) = (even + (odd * errorOdds[error]), odd + (even * errorOdds[error]));
+            }
+
+            odds[variable] = (float)(odd / even);
+        }
     }
 }

@@ -49,13 +49,21 @@ internal sealed unsafe class Trellis
         (_steps, _lanes, _stride) = (plan.Steps, lanes, Math.Max(1 << plan.Width, 2 * lanes) + Stagger);
         (_odds, _weights) = (new float[plan.VariableCount], new StepWeights[_steps.Length]);
         _classes = new float[1 << plan.ObservableCount];
-        bool PairsVectors(int step) => step < _steps.Length && _steps[step].Kind == StepKind.Mix && Vectors(step) > 0;
+        bool PairsVectors(int step) => _steps[step].Kind == StepKind.Mix && Vectors(step) > 0;
         int Vectors(int step) => _steps[step].Mask / lanes;
+
+        // Mixes are paired from the end of their run, so that the step after it finds a pair to join.
+        bool[] startsTwo = new bool[_steps.Length];
+        for (int step = _steps.Length - 2; step >= 0; step--)
+        {
+            startsTwo[step] = !startsTwo[step + 1]
+                && PairsVectors(step) && PairsVectors(step + 1) && Vectors(step) != Vectors(step + 1);
+        }
 
         List<Pass> passes = [];
         for (int step = 0, size = 0; step < _steps.Length; step++)
         {
-            bool isTwo = PairsVectors(step) && PairsVectors(step + 1) && Vectors(step) != Vectors(step + 1);
+            bool isTwo = startsTwo[step];
             int grown = Math.Max(1 << _steps[isTwo ? step + 1 : step].Width, 2 * lanes);
             passes.Add(new(isTwo ? step++ : step, isTwo, size, size = grown));
         }
@@ -142,6 +150,24 @@ internal sealed unsafe class Trellis
         return (kernel.Weigh(step.Mask, step.Bit, by, Floor), 0);
     }
 
+    /// <summary>
+    /// Whether a pass only scales the entries, and can share the stores of two mixes before it. Stores set the pace,
+    /// and in a memory nearly every detector closes that way.
+    /// </summary>
+    private bool Joins(int pass) => pass < _passes.Length
+        && _passes[pass - 1].IsTwo
+        && !_isHidden[pass]
+        && _steps[_passes[pass].Step] is { Kind: StepKind.HandOver, Mask: 0 };
+
+    private float RunJoined<T>(in Pass pass)
+        where T : unmanaged, ILanes<T>
+    {
+        (int first, int second, int third) = (pass.Step, pass.Step + 1, pass.Step + 2);
+        return new TrellisPass<T, No>(_table, _table, null, pass.Size).MixTwoAndWeigh(
+            _steps[first].Mask, _weights[first].OtherIfSet, _steps[second].Mask, _weights[second].OtherIfSet,
+            _steps[third].Bit, _weights[third], Floor);
+    }
+
     /// <summary>Before a hidden detector closes, a fair coin flips it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Hide<T>(int pass, float* table)
@@ -207,8 +233,20 @@ internal sealed unsafe class Trellis
                     trellis.Prepare(pass.Step + 1, _syndrome, scale);
                 }
 
+                float sum;
+                if (trellis.Joins(index + 1) && !(stores && (index + 1) % Segment == 0))
+                {
+                    trellis.Prepare(pass.Step + 2, _syndrome, scale);
+                    sum = trellis.RunJoined<T>(pass);
+                    index++;
+                }
+                else
+                {
+                    sum = trellis.Run<T, No>(pass, table, table, null).First;
+                }
+
                 // A power of two changes no digit: 2^(Level - the sum's exponent).
-                if (trellis.Run<T, No>(pass, table, table, null).First is > 0 and float sum)
+                if (sum > 0)
                 {
                     int exponent = (BitConverter.SingleToInt32Bits(sum) >> 23) - 127;
                     scale = BitConverter.Int32BitsToSingle((127 + Level - exponent) << 23);

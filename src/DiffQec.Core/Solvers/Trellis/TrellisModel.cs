@@ -4,7 +4,7 @@ namespace Microsoft.ML.DiffQec;
 /// How a noise model is summed: whole where its table is small, and otherwise one basis at a time. The basis that
 /// touches the observables is then summed under priors from the other. Immutable.
 /// </summary>
-internal sealed class TrellisModel
+internal sealed record TrellisModel
 {
     /// <summary>The widest index of a table: open detectors and observables. That is 256 KB.</summary>
     public const int MostBits = 16;
@@ -19,15 +19,18 @@ internal sealed class TrellisModel
     }
 
     /// <summary>What the observables are read from.</summary>
-    public Projection Main { get; }
+    public Projection Main { get; init; }
 
-    /// <summary>The other basis, unless the sum is over the whole model and so exact.</summary>
-    public Projection? Side { get; }
+    /// <summary>The other basis, unless the sum is over the whole model or one of <see cref="Patches"/>.</summary>
+    public Projection? Side { get; init; }
 
     public DetectorErrorModel Noise { get; }
 
-    /// <summary>With a <see cref="Side"/>, the graph on which belief propagation starts the exchange.</summary>
+    /// <summary>Unless the sum is exact, the graph on which belief propagation finds the first priors.</summary>
     public BeliefGraph? Errors { get; }
+
+    /// <summary>The detectors of the first sum, whose messages those priors must leave out.</summary>
+    public byte[] FirstDetectors => (Side ?? Main).Detectors;
 
     /// <summary>Gives null for a model that is past the limits.</summary>
     /// <param name="model">A merged model.</param>

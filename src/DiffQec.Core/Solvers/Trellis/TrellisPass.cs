@@ -48,13 +48,23 @@ internal readonly unsafe struct TrellisPass<T, TBack>(float* source, float* targ
 
     /// <summary>Two mixes for the loads and stores of one. They must pair vectors, and not the same ones.</summary>
     public (float First, float Second) MixTwo(int first, float firstOdds, int second, float secondOdds) =>
-        (Permutes(first), Permutes(second)) switch
+        MixTwo<No>(first, firstOdds, second, secondOdds, default);
+
+    /// <summary>
+    /// The same going forward, and then what <see cref="Weigh(int, int, in StepWeights, float)"/> does with no mask.
+    /// </summary>
+    public float MixTwoAndWeigh(
+        int first, float firstOdds, int second, float secondOdds, int bit, in StepWeights by, float floor)
+    {
+        (T clear, T set) = (T.All(by.OwnIfClear + by.OtherIfClear), T.All(by.OwnIfSet + by.OtherIfSet));
+        if (1 << bit < T.Count)
         {
-            (true, true) => MixTwo<Yes, Yes>(first, firstOdds, second, secondOdds),
-            (true, false) => MixTwo<Yes, No>(first, firstOdds, second, secondOdds),
-            (false, true) => MixTwo<No, Yes>(first, firstOdds, second, secondOdds),
-            _ => MixTwo<No, No>(first, firstOdds, second, secondOdds),
-        };
+            clear = set = T.BySign(T.SignOfBit(bit), set, clear);
+        }
+
+        T* factors = stackalloc T[] { clear, set };
+        return MixTwo<Yes>(first, firstOdds, second, secondOdds, new(factors, bit, floor)).First;
+    }
 
     /// <summary>target[i] = own × source[i] + other × source[i ^ mask] + floor. Forward, gives their sum.</summary>
     public float Weigh(int mask, int bit, in StepWeights by, float floor)
@@ -124,8 +134,20 @@ internal readonly unsafe struct TrellisPass<T, TBack>(float* source, float* targ
         return TBack.IsSo ? odds * T.Sum(sum) : 0;
     }
 
+    private (float First, float Second) MixTwo<TScales>(int first, float x, int second, float y, Scaling scaling)
+        where TScales : struct, IChoice =>
+        (Permutes(first), Permutes(second)) switch
+        {
+            (true, true) => MixTwo<TScales, Yes, Yes>(first, x, second, y, scaling),
+            (true, false) => MixTwo<TScales, Yes, No>(first, x, second, y, scaling),
+            (false, true) => MixTwo<TScales, No, Yes>(first, x, second, y, scaling),
+            _ => MixTwo<TScales, No, No>(first, x, second, y, scaling),
+        };
+
     [MethodImpl(Kernel)]
-    private (float, float) MixTwo<TFirst, TSecond>(int first, float firstOdds, int second, float secondOdds)
+    private (float, float) MixTwo<TScales, TFirst, TSecond>(
+        int first, float firstOdds, int second, float secondOdds, Scaling scaling)
+        where TScales : struct, IChoice
         where TFirst : struct, IChoice
         where TSecond : struct, IChoice
     {
@@ -138,6 +160,8 @@ internal readonly unsafe struct TrellisPass<T, TBack>(float* source, float* targ
         (int high, int low) = (Highest(across | down), Highest(Math.Min(Math.Min(across, down), across ^ down)));
         (nint right, nint below, nint end) = (Bytes(across), Bytes(down), Bytes(size / 4));
         (nint aboveLow, nint aboveHigh) = (-Bytes(low), -Bytes(high));
+        T* factors = scaling.Factors;
+        (int place, T least) = (scaling.Bit + BitOperations.Log2(sizeof(float)), T.All(scaling.Floor));
         for (nint offset = 0; offset < end; offset += sizeof(T))
         {
             nint i = Spread(Spread(offset, aboveLow), aboveHigh), j = i ^ right, k = i ^ below, l = j ^ below;
@@ -163,25 +187,45 @@ internal readonly unsafe struct TrellisPass<T, TBack>(float* source, float* targ
                 secondSum += T.MultiplyAdd(At(before, k), toC, T.MultiplyAdd(At(before, l), toD, part));
             }
 
-            At(to, i) = T.MultiplyAdd(toA, y, a);
-            At(to, j) = T.MultiplyAdd(toB, y, b);
-            At(to, k) = T.MultiplyAdd(toC, y, c);
-            At(to, l) = T.MultiplyAdd(toD, y, d);
+            a = T.MultiplyAdd(toA, y, a);
+            b = T.MultiplyAdd(toB, y, b);
+            c = T.MultiplyAdd(toC, y, c);
+            d = T.MultiplyAdd(toD, y, d);
+            if (TScales.IsSo)
+            {
+                a = T.MultiplyAdd(a, factors[(i >> place) & 1], least);
+                b = T.MultiplyAdd(b, factors[(j >> place) & 1], least);
+                c = T.MultiplyAdd(c, factors[(k >> place) & 1], least);
+                d = T.MultiplyAdd(d, factors[(l >> place) & 1], least);
+                firstSum += a + b + (c + d);
+            }
+
+            At(to, i) = a;
+            At(to, j) = b;
+            At(to, k) = c;
+            At(to, l) = d;
         }
 
-        return TBack.IsSo ? (firstOdds * T.Sum(firstSum), secondOdds * T.Sum(secondSum)) : default;
+        return TBack.IsSo ? (firstOdds * T.Sum(firstSum), secondOdds * T.Sum(secondSum))
+            : TScales.IsSo ? (T.Sum(firstSum), 0)
+            : default;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private float Weigh(int mask, (int, int, int) pairs, T ownA, T otherA, T ownB, T otherB, float floor) =>
-        mask < T.Count
-            ? Weigh<Yes>(mask, pairs, ownA, otherA, ownB, otherB, floor)
-            : Weigh<No>(mask, pairs, ownA, otherA, ownB, otherB, floor);
+        (Permutes(mask), mask < T.Count) switch
+        {
+            (true, true) => Weigh<Yes, Yes>(mask, pairs, ownA, otherA, ownB, otherB, floor),
+            (true, false) => Weigh<Yes, No>(mask, pairs, ownA, otherA, ownB, otherB, floor),
+            (false, true) => Weigh<No, Yes>(mask, pairs, ownA, otherA, ownB, otherB, floor),
+            _ => Weigh<No, No>(mask, pairs, ownA, otherA, ownB, otherB, floor),
+        };
 
     // The first of a pair has the pivot clear, and any fixed bit as the value has it.
     [MethodImpl(Kernel)]
-    private float Weigh<TWithin>(
+    private float Weigh<TPermutes, TWithin>(
         int mask, (int Pivot, int Fixed, int Value) pairs, T ownA, T otherA, T ownB, T otherB, float floor)
+        where TPermutes : struct, IChoice
         where TWithin : struct, IChoice
     {
         float* from = source, to = target, before = forward;
@@ -193,13 +237,23 @@ internal readonly unsafe struct TrellisPass<T, TBack>(float* source, float* targ
         {
             nint i = Spread(Spread(offset, aboveLow), aboveHigh) | value, j = i ^ apart;
             T a = At(from, i), b = At(from, j);
-            T toA = T.MultiplyAdd(T.Permute(TWithin.IsSo ? a : b, order), otherA, least);
-            T toB = T.MultiplyAdd(T.Permute(TWithin.IsSo ? b : a, order), otherB, least);
+            T toA = T.MultiplyAdd(Permute<TPermutes>(TWithin.IsSo ? a : b, order), otherA, least);
+            T toB = T.MultiplyAdd(Permute<TPermutes>(TWithin.IsSo ? b : a, order), otherB, least);
             At(to, i) = a = T.MultiplyAdd(a, ownA, toA);
             At(to, j) = b = T.MultiplyAdd(b, ownB, toB);
             sum += TBack.IsSo ? T.MultiplyAdd(At(before, i), toA, At(before, j) * toB) : a + b;
         }
 
         return T.Sum(sum);
+    }
+
+    /// <summary>Multiplies each vector by one of two factors, as a bit of its index says, and adds the floor.</summary>
+    private readonly struct Scaling(T* factors, int bit, float floor)
+    {
+        public T* Factors { get; } = factors;
+
+        public int Bit { get; } = bit;
+
+        public float Floor { get; } = floor;
     }
 }

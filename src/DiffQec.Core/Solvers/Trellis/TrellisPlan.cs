@@ -54,6 +54,15 @@ internal sealed class TrellisPlan
     public static TrellisPlan? Find(DetectorErrorModel model, int mostBits) =>
         Find(model.Detectors, model.Observables, (model.DetectorCount, model.ObservableCount), mostBits);
 
+    /// <summary>The same order for variables that flip fewer of the detectors, and no observable.</summary>
+    public TrellisPlan Narrowed(IndexLists detectors, int detectorCount)
+    {
+        IndexLists none = new IndexLists.Builder().Build().Transpose(detectors.Count);
+        int[] order = [.. Steps.Select(step => step.Detector).Where(detector => detector >= 0)];
+        Planner planner = new(detectors, none, detectors.Transpose(detectorCount), 0);
+        return new(planner.Run(order, int.MaxValue)!, detectors.Count, 0);
+    }
+
     /// <summary>Says what a model has passed, and what decodes it instead.</summary>
     public static string Fallback(DetectorErrorModel model, int mostBits, string instead) => string.Create(
         System.Globalization.CultureInfo.InvariantCulture,

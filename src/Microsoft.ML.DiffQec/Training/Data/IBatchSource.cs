@@ -23,6 +23,9 @@ internal interface IBatchSource
 internal sealed record TrainingBatch(
     InputLayout Layout, ShotBatch Shots, List<(int Shot, int Error)>? Fired, SettledShots Settled = default)
 {
+    /// <summary>The sum to learn through, if any. Under the noise model itself it has little to teach.</summary>
+    public TrellisModel? Sum { get; init; }
+
     /// <summary>The events that the network must not see, if any.</summary>
     public HiddenEvents? Hidden { get; init; }
 

@@ -1,3 +1,5 @@
+using System.Collections.Concurrent;
+
 namespace Microsoft.ML.DiffQec;
 
 /// <summary>Some detectors of each shot of a batch, chosen at random.</summary>
@@ -17,33 +19,56 @@ internal sealed class MaskedBatches(IBatchSource source, ulong seed) : IBatchSou
     private const double BatchShare = 0.85;
     private const double HiddenShare = 0.15;
 
+    // A model with two bases spends this share of the phase on patches, which are five times as fast. There the network
+    // also learns to make up for belief propagation, and the rest of the phase takes that out again.
+    private const double PatchShare = 0.7;
+
+    private readonly ConcurrentDictionary<InputLayout, Lazy<Patches>> _patches = [];
+
     public long BatchCount => source.BatchCount;
 
     public TrainingBatch Get(long index, double progress)
     {
         TrainingBatch batch = source.Get(index, progress);
-
-        // The threads of a step take consecutive batches and wait for each other, so neighbours are of one kind.
-        if (index / 2 * 0.6180339887498949 % 1 >= BatchShare || !batch.Layout.Sums(DiffQecEffort.Best))
+        if (!batch.Layout.Sums(DiffQecEffort.Best))
         {
             return batch;
         }
 
-        (ShotBatch shots, SplitMix random) = (batch.Shots, new(SplitMix.Derive(seed, (ulong)index)));
-        byte[] summed = batch.Layout.Problem.Trellis!.Main.Detectors;
+        // The threads of a step take consecutive batches and wait for each other, so neighbours are of one kind.
+        TrellisModel sum = batch.Layout.Problem.Trellis!;
+        bool isEarly = sum.Side is not null && progress < PatchShare;
+        if (index / 2 * 0.6180339887498949 % 1 >= BatchShare)
+        {
+            return isEarly ? batch : batch with { Sum = sum };
+        }
+
+        SplitMix random = new(SplitMix.Derive(seed, (ulong)index));
+        if (sum.Side is not null)
+        {
+            Patches patches = _patches.GetOrAdd(
+                batch.Layout, layout => new(() => new(layout.Problem.Trellis!, layout.Events.Channel))).Value;
+            sum = isEarly ? patches.Small[random.Next((uint)patches.Small.Length)] : patches.Basis;
+        }
+
+        return batch with { Sum = sum, Hidden = Hide(batch.Shots, sum.Main.Detectors, ref random) };
+    }
+
+    private static HiddenEvents Hide(ShotBatch shots, byte[] summed, ref SplitMix random)
+    {
         HiddenEvents hidden =
             new(new(shots.DetectorCount, 0, shots.Count), new float[shots.Count * shots.DetectorCount]);
         for (int place = 0; place < hidden.Shares.Length; place++)
         {
             (int shot, int detector) = Math.DivRem(place, shots.DetectorCount);
             hidden.Shares[place] = Bits.Get(shots.Syndrome(shot), detector) ? 1 : 0;
-            if (random.NextDouble() < HiddenShare && Bits.Get(summed, detector))
+            if (Bits.Get(summed, detector) && random.NextDouble() < HiddenShare)
             {
                 hidden.Shares[place] = 0.5f;
                 Bits.Set(hidden.Detectors.Syndrome(shot), detector);
             }
         }
 
-        return batch with { Hidden = hidden };
+        return hidden;
     }
 }

@@ -33,6 +33,24 @@ public sealed class TrellisTests
 
     [Theory]
     [MemberData(nameof(Widths))]
+    public void AMemoryWhoseDetectorsHandOverTheirBitsGivesTheExactPosterior(int lanes)
+    {
+        DetectorErrorModel model = StimCircuit.RepetitionCodeMemory(7, 2, CircuitNoise.Uniform(0.03)).ToErrorModel();
+        (ExactPosterior exact, Random random) = (new(model), new(lanes));
+        (TrellisPlan plan, float[] posterior) = (TrellisPlan.Find(model, 16)!, new float[2]);
+        Assert.Contains(plan.Steps, step => step is { Kind: StepKind.HandOver, Mask: 0 });
+        for (int shot = 0; shot < 20; shot++)
+        {
+            byte[] syndrome = SmallModels.SampleSyndrome(model, random);
+
+            new Trellis(plan, lanes).Sum(syndrome, LogOdds(model), posterior);
+
+            Assert.Equal(exact.Of(1, ExactPosterior.Number(syndrome)), posterior[1], 1e-5);
+        }
+    }
+
+    [Theory]
+    [MemberData(nameof(Widths))]
     public void TheGradientOfALongWideSumIsThatOfFiniteDifferences(int lanes)
     {
         DetectorErrorModel model = StimCircuit.SurfaceCodeMemory(3, 3, CircuitNoise.Uniform(0.005)).ToErrorModel();
@@ -116,7 +134,7 @@ public sealed class TrellisTests
         (float[] beliefs, float[] extrinsic) = (new float[400 * model.ErrorCount], new float[400 * model.ErrorCount]);
         ExtrinsicBeliefs wanted = new(split.Errors!, split.Side!.Detectors, extrinsic);
         new BeliefPropagation(split.Errors!).Run(Syndromes.Of(shots), 4, 0.1f, beliefs, model.ErrorCount, wanted);
-        (TrellisSolver solver, ShotEvidence evidence) = (new(split, problem.Graph), new(1));
+        TrellisSolver solver = new(split, problem.Graph);
         (Trellis whole, Trellis alone) = (new(problem.WholePlan(16)!), new(split.Main.Plan));
         float[] posterior = new float[2];
         float[] merged = [.. problem.PriorLogOdds.Take(problem.SolvedCount)];
@@ -132,15 +150,12 @@ public sealed class TrellisTests
                     merged[problem.Graph.ErrorEdges[split.Main.VariableErrors[variable][0]][0]]),
             ];
             alone.Sum(shots.Syndrome(shot), priors, posterior);
-            solver.Solve(
+            float found = solver.Solve(
                 new(shots.Syndrome(shot), [], new([], nowhere, (1, 0, 0, 0), 0))
                 {
                     Extrinsic = extrinsic.AsSpan(shot * model.ErrorCount, model.ErrorCount),
-                },
-                1,
-                evidence,
-                tape: null);
-            withOther += Math.Abs(Logit.Probability(evidence.Terms[0]) - exact);
+                });
+            withOther += Math.Abs(Logit.Probability(found) - exact);
             without += Math.Abs(posterior[1] - exact);
         }
 
