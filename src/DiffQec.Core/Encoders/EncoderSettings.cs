@@ -45,9 +45,6 @@ internal abstract record EncoderSettings
     /// <summary>The number of heads, or null where a user cannot choose it.</summary>
     internal virtual int? EnsembleSize => null;
 
-    /// <summary>The share of the learning rate, and the passes over the rows, that suit fine-tuning.</summary>
-    internal virtual (double Rate, double Passes) FineTuning => (0.12, 8);
-
     /// <summary>
     /// Whether the sizes are within the stated limits and agree with each other. It must bound every table that is
     /// made before the weights are read, since the length of a file does not.
@@ -61,6 +58,9 @@ internal abstract record EncoderSettings
 
     /// <summary>The default network, with the sizes that suit a new fit at this effort.</summary>
     internal virtual EncoderSettings SizedFor(DiffQecEffort effort) => this;
+
+    /// <summary>The share of the learning rate, the passes and the weight decay that suit so many rows.</summary>
+    internal virtual (double Rate, double Passes, double Decay) FineTuning(long rows) => (0.12, 8, 0);
 
     /// <summary>The same network, as a fit on rows leaves it.</summary>
     internal virtual EncoderSettings AfterRows() => this;

@@ -14,9 +14,11 @@ internal sealed class TrainingSchedule(TrainingPlan plan, TrainingState state, b
 
     private const double WarmUp = 0.03;
 
-    // Hidden events say so much more than labels that the rows bear a higher rate and more passes.
-    private readonly (double Rate, double Passes) _fineTuning =
-        plan.SumsRows ? (0.5, 16) : plan.Network.Architecture.Encoder.FineTuning;
+    // Hidden events say so much more than labels that the rows bear a higher rate and more passes. Without the decay
+    // the priors learn the rows by heart, and a long fit ends no better than a short one.
+    private readonly (double Rate, double Passes, double Decay) _fineTuning = plan.SumsRows
+        ? (0.5, 16, 0.15)
+        : plan.Network.Architecture.Encoder.FineTuning(plan.RowGroups.Sum(group => group.Count));
 
     private readonly double _mostRowShare = plan.SumsRows ? 0.9 : 0.4;
 
@@ -77,7 +79,7 @@ internal sealed class TrainingSchedule(TrainingPlan plan, TrainingState state, b
         }
     }
 
-    public double WeightDecay => FineTunes ? 0 : 0.02f;
+    public double WeightDecay => FineTunes ? _fineTuning.Decay : 0.02f;
 
     /// <summary>
     /// The weight of the newest step in the average of the weights, which so spans the last part of the phase.

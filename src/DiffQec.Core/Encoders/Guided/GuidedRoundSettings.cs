@@ -81,6 +81,14 @@ internal sealed record GuidedRoundSettings : GuidedSettings
         : effort == DiffQecEffort.Best ? this with { Width = 96, Heads = 4 }
         : this with { Width = 48, Depth = 3, Heads = 4 };
 
+    // A few rows can only adjust what the samples have taught. Many can teach the device anew.
+    internal override (double Rate, double Passes, double Decay) FineTuning(long rows)
+    {
+        (double rate, double passes, _) = base.FineTuning(rows);
+        double plenty = Math.Clamp((rows - 50_000) / 150_000.0, 0, 1);
+        return (double.Lerp(rate, 0.3, plenty), double.Lerp(passes, 12, plenty), 0.1 * plenty);
+    }
+
     internal override ISyndromeEncoder Build(ParameterList parameters, int observables, int featureWidth) =>
         new GuidedRoundEncoder(parameters, this, featureWidth);
 

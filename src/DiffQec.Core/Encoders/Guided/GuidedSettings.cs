@@ -40,9 +40,6 @@ internal abstract record GuidedSettings : EncoderSettings
 
     internal sealed override int? EnsembleSize => Solver == SolverKind.Matching ? Heads : null;
 
-    // It is larger than the others and starts nearer the goal, so it overfits sooner.
-    internal sealed override (double Rate, double Passes) FineTuning => (0.06, 4);
-
     internal override bool IsValid =>
         base.IsValid
         && Enum.IsDefined(Solver)
@@ -89,6 +86,9 @@ internal abstract record GuidedSettings : EncoderSettings
             observables,
             Denoiser.DefaultWidth(observables));
     }
+
+    // It is larger than the others and starts nearer the goal, so it overfits sooner.
+    internal override (double Rate, double Passes, double Decay) FineTuning(long rows) => (0.06, 4, 0);
 
     internal int OutputChannels(DiffQecEffort effort) =>
         (Heads * SolvedChannels) + (effort == DiffQecEffort.Best ? PriorChannels : 0);

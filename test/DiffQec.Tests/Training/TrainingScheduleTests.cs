@@ -1,0 +1,25 @@
+using static DiffQec.Tests.SmallNetworks;
+
+namespace DiffQec.Tests.Training;
+
+public sealed class TrainingScheduleTests
+{
+    [Theory]
+    [InlineData(1000, DiffQecEffort.Balanced, 4, 0)]
+    [InlineData(125_000, DiffQecEffort.Balanced, 8, 0.05)]
+    [InlineData(250_000, DiffQecEffort.Balanced, 12, 0.1)]
+    [InlineData(1000, DiffQecEffort.Best, 16, 0.15)]
+    public void MoreRowsBearMorePassesUnderWeightDecay(int count, DiffQecEffort effort, int passes, double decay)
+    {
+        const int Batches = 100;
+        using RowStore rows = new RowStore(1).With(Sample(Memory(2), count), Memory(2));
+        DiffQecOptions options =
+            Tiny with { NoiseModels = [Memory(2)], Steps = 1_000_000, Decoding = new() { Effort = effort } };
+        TrainingState afterOnePass = new() { OnRows = true, Step = Batches };
+
+        TrainingSchedule schedule = new(new(options, rows, start: null), afterOnePass, samples: true, Batches);
+
+        Assert.Equal(1.0 / passes, schedule.Progress, 1e-9);
+        Assert.Equal(decay, schedule.WeightDecay, 1e-9);
+    }
+}
