@@ -4,7 +4,7 @@ namespace DiffQec.Benchmarks;
 
 /// <summary>
 /// One model for the family of distance-3 mirror circuits with CNOTs and MCCD's noise, tested on circuits of other
-/// seeds beside Tesseract.
+/// seeds beside the pretrained model and Tesseract.
 /// </summary>
 internal sealed class MirrorPart(ScaleStudy study)
 {
@@ -75,12 +75,11 @@ internal sealed class MirrorPart(ScaleStudy study)
                 ]);
             }
 
-            foreach ((string name, TrainedModel model) in study.WithGuide(trained))
+            foreach ((string name, TrainedModel model) in
+                study.WithGuide(trained).Append(("Pretrained", PretrainedModel.For(tests[0].Noise).Model)))
             {
                 (byte[] Flips, double? Seconds)[] results =
-                [
-                    .. tests.Select((test, index) => study.Decode(model, test, timed: index == 0 && model == trained)),
-                ];
+                    [.. tests.Select((test, index) => study.Decode(model, test, timed: index == 0))];
                 Add(name, tests, [.. results.Select(result => result.Flips)], results[0].Seconds);
             }
 

@@ -10,6 +10,11 @@ internal sealed class ReverseStepsPart(ScaleStudy study)
 
     public void Run()
     {
+        if (study.Run.Get(study.Flags.Pretrained))
+        {
+            throw new ArgumentException("The pretrained model runs no reverse chain on these sets. Drop --pretrained.");
+        }
+
         string[] sets = study.List(study.Flags.Sets, "mirror", ReferenceSets.TransversalCnot, ReferenceSets.Bicycle);
         var table = new ResultTable(
             $"reverse-steps-{ScaleStudy.Join(sets)}",
