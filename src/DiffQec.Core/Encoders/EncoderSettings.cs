@@ -65,6 +65,9 @@ internal abstract record EncoderSettings
     /// <summary>The same network, as a fit on rows leaves it.</summary>
     internal virtual EncoderSettings AfterRows() => this;
 
+    /// <summary>The same network, with the trellis's log-odds multiplied by a further factor.</summary>
+    internal virtual EncoderSettings WithSumScaled(float factor) => this;
+
     internal abstract ISyndromeEncoder Build(ParameterList parameters, int observables, int featureWidth);
 
     /// <exception cref="DiffQecFormatException">The network cannot read such shots.</exception>

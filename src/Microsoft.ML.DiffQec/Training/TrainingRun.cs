@@ -89,10 +89,9 @@ internal sealed class TrainingRun
         float[] weights = [.. _best];
         (DiffusionNetwork network, float scale) = (_plan.Network, _state.Best?.Scale ?? 1);
         network.Denoiser.ScaleOutput(weights, _plan.Sums ? 1 : scale);
-        if (_plan.SumsRows && network.Architecture.Encoder is GuidedRoundSettings settings)
+        if (_plan.SumsRows)
         {
-            settings = settings with { Overconfidence = 1 - (scale * settings.SumScale) };
-            network = new(network.Architecture with { Encoder = settings });
+            network = new(network.Architecture with { Encoder = network.Architecture.Encoder.WithSumScaled(scale) });
         }
 
         TrainingSummary summary = new(

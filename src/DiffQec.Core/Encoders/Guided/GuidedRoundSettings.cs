@@ -89,6 +89,9 @@ internal sealed record GuidedRoundSettings : GuidedSettings
         return (double.Lerp(rate, 0.3, plenty), double.Lerp(passes, 12, plenty), 0.1 * plenty);
     }
 
+    internal override EncoderSettings WithSumScaled(float factor) =>
+        this with { Overconfidence = 1 - (factor * SumScale) };
+
     internal override ISyndromeEncoder Build(ParameterList parameters, int observables, int featureWidth) =>
         new GuidedRoundEncoder(parameters, this, featureWidth);
 
