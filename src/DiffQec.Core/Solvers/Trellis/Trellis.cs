@@ -65,7 +65,10 @@ internal sealed unsafe class Trellis
         {
             bool isTwo = startsTwo[step];
             int grown = Math.Max(1 << _steps[isTwo ? step + 1 : step].Width, 2 * lanes);
-            passes.Add(new(isTwo ? step++ : step, isTwo, size, size = grown));
+            bool canJoin = _steps[step] is { Kind: StepKind.HandOver, Mask: 0 } closing
+                && passes is [.., { IsTwo: true }]
+                && ((_steps[step - 2].Mask | _steps[step - 1].Mask | (lanes - 1)) >> closing.Bit & 1) != 0;
+            passes.Add(new(isTwo ? step++ : step, isTwo, canJoin, size, size = grown));
         }
 
         (_passes, _isHidden) = ([.. passes], new bool[passes.Count]);
@@ -126,7 +129,7 @@ internal sealed unsafe class Trellis
 
     /// <summary>Runs a pass whose weights are set, and gives what its kernel does for each step.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private (float First, float Second) Run<T, TBack>(in Pass pass, float* source, float* target, float* forward)
+    private PassSums Run<T, TBack>(in Pass pass, float* source, float* target, float* forward)
         where T : unmanaged, ILanes<T>
         where TBack : struct, IChoice
     {
@@ -138,7 +141,7 @@ internal sealed unsafe class Trellis
             int next = pass.Step + 1;
             return pass.IsTwo
                 ? kernel.MixTwo(step.Mask, by.OtherIfSet, _steps[next].Mask, _weights[next].OtherIfSet)
-                : (kernel.Mix(step.Mask, by.OtherIfSet), 0);
+                : new(kernel.Mix(step.Mask, by.OtherIfSet), 0, 0);
         }
 
         // The transpose takes each second term's weight from the entry that it went to.
@@ -147,25 +150,26 @@ internal sealed unsafe class Trellis
             by = by with { OtherIfClear = by.OtherIfSet, OtherIfSet = by.OtherIfClear };
         }
 
-        return (kernel.Weigh(step.Mask, step.Bit, by, Floor), 0);
+        return new(0, 0, kernel.Weigh(step.Mask, step.Bit, by, Floor));
     }
 
     /// <summary>
     /// Whether a pass only scales the entries, and can share the stores of two mixes before it. Stores set the pace,
-    /// and in a memory nearly every detector closes that way.
+    /// and in a memory nearly every detector closes that way. The backward pass needs the table after it unhidden.
     /// </summary>
-    private bool Joins(int pass) => pass < _passes.Length
-        && _passes[pass - 1].IsTwo
+    private bool Joins(int pass, bool stores) => pass + 1 < _passes.Length
+        && _passes[pass].CanJoin
         && !_isHidden[pass]
-        && _steps[_passes[pass].Step] is { Kind: StepKind.HandOver, Mask: 0 };
+        && !(stores && (pass % Segment == 0 || _isHidden[pass + 1]));
 
-    private float RunJoined<T>(in Pass pass)
+    private PassSums RunJoined<T, TBack>(int pass, float* source, float* target)
         where T : unmanaged, ILanes<T>
+        where TBack : struct, IChoice
     {
-        (int first, int second, int third) = (pass.Step, pass.Step + 1, pass.Step + 2);
-        return new TrellisPass<T, No>(_table, _table, null, pass.Size).MixTwoAndWeigh(
-            _steps[first].Mask, _weights[first].OtherIfSet, _steps[second].Mask, _weights[second].OtherIfSet,
-            _steps[third].Bit, _weights[third], Floor);
+        int step = _passes[pass].Step;
+        return new TrellisPass<T, TBack>(source, target, Before(pass), _passes[pass].Size).MixTwoAndWeigh(
+            _steps[step].Mask, _weights[step].OtherIfSet, _steps[step + 1].Mask, _weights[step + 1].OtherIfSet,
+            _steps[step + 2].Bit, _weights[step + 2], Floor, Before(pass + 2));
     }
 
     /// <summary>Before a hidden detector closes, a fair coin flips it.</summary>
@@ -206,7 +210,7 @@ internal sealed unsafe class Trellis
     }
 
     /// <summary>One step or two mixes, with the entries that were in use before them and that they use.</summary>
-    private readonly record struct Pass(int Step, bool IsTwo, int SizeBefore, int Size);
+    private readonly record struct Pass(int Step, bool IsTwo, bool CanJoin, int SizeBefore, int Size);
 
     private readonly ref struct Forward(Trellis trellis, ReadOnlySpan<byte> syndrome, bool stores) : ILaneWork
     {
@@ -234,15 +238,14 @@ internal sealed unsafe class Trellis
                 }
 
                 float sum;
-                if (trellis.Joins(index + 1) && !(stores && (index + 1) % Segment == 0))
+                if (trellis.Joins(index + 1, stores))
                 {
                     trellis.Prepare(pass.Step + 2, _syndrome, scale);
-                    sum = trellis.RunJoined<T>(pass);
-                    index++;
+                    sum = trellis.RunJoined<T, No>(index++, table, table).Last;
                 }
                 else
                 {
-                    sum = trellis.Run<T, No>(pass, table, table, null).First;
+                    sum = trellis.Run<T, No>(pass, table, table, null).Last;
                 }
 
                 // A power of two changes no digit: 2^(Level - the sum's exponent).
@@ -267,26 +270,42 @@ internal sealed unsafe class Trellis
             for (int end = passes.Length; end > 0;)
             {
                 int start = (end - 1) / Segment * Segment;
-                for (int index = start + 1; index < end; index++)
-                {
-                    float* next = trellis.Before(index);
-                    trellis.Run<T, No>(passes[index - 1], trellis.Before(index - 1), next, null);
-                    new Span<float>(next, passes[index].Size)[passes[index].SizeBefore..].Clear();
-                    trellis.Hide<T>(index, next);
-                }
-
+                Recompute<T>(start, end);
                 while (end > start)
                 {
-                    ref readonly Pass pass = ref passes[--end];
-                    (float first, float second) =
-                        trellis.Run<T, Yes>(pass, (float*)table, (float*)table, trellis.Before(end));
+                    bool joins = trellis.Joins(--end, stores: true);
+                    ref readonly Pass pass = ref passes[joins ? --end : end];
+                    PassSums sums = joins
+                        ? trellis.RunJoined<T, Yes>(end, (float*)table, (float*)table)
+                        : trellis.Run<T, Yes>(pass, (float*)table, (float*)table, trellis.Before(end));
                     trellis.Hide<T>(end, (float*)table);
-                    Write(pass.Step, first);
+                    Write(pass.Step, trellis._steps[pass.Step].Kind == StepKind.Mix ? sums.First : sums.Last);
                     if (pass.IsTwo)
                     {
-                        Write(pass.Step + 1, second);
+                        Write(pass.Step + 1, sums.Second);
+                    }
+
+                    if (joins)
+                    {
+                        Write(pass.Step + 2, sums.Last);
                     }
                 }
+            }
+        }
+
+        /// <summary>Makes the tables before these passes from the stored one before the first.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        private void Recompute<T>(int start, int end)
+            where T : unmanaged, ILanes<T>
+        {
+            for (int index = start, next; (next = index + (trellis.Joins(index + 1, true) ? 2 : 1)) < end; index = next)
+            {
+                float* source = trellis.Before(index), target = trellis.Before(next);
+                _ = next - index == 2
+                    ? trellis.RunJoined<T, No>(index, source, target)
+                    : trellis.Run<T, No>(trellis._passes[index], source, target, null);
+                new Span<float>(target, trellis._passes[next].Size)[trellis._passes[next].SizeBefore..].Clear();
+                trellis.Hide<T>(next, target);
             }
         }
 

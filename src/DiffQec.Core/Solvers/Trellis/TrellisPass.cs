@@ -8,6 +8,9 @@ namespace Microsoft.ML.DiffQec;
 /// </summary>
 internal readonly record struct StepWeights(float OwnIfClear, float OtherIfClear, float OwnIfSet, float OtherIfSet);
 
+/// <summary>What a pass gives for each of its two mixes, and for its last step where that is another kind.</summary>
+internal readonly record struct PassSums(float First, float Second, float Last);
+
 /// <summary>A choice that the compiler makes, so that a loop does not.</summary>
 internal interface IChoice
 {
@@ -47,23 +50,27 @@ internal readonly unsafe struct TrellisPass<T, TBack>(float* source, float* targ
         : Mix<No, No>(mask, odds);
 
     /// <summary>Two mixes for the loads and stores of one. They must pair vectors, and not the same ones.</summary>
-    public (float First, float Second) MixTwo(int first, float firstOdds, int second, float secondOdds) =>
-        MixTwo<No>(first, firstOdds, second, secondOdds, default);
+    public PassSums MixTwo(int first, float firstOdds, int second, float secondOdds) =>
+        MixTwo<No>(first, firstOdds, second, secondOdds, Highest(second), default);
 
     /// <summary>
-    /// The same going forward, and then what <see cref="Weigh(int, int, in StepWeights, float)"/> does with no mask.
+    /// The same, joined with a <see cref="Weigh(int, int, in StepWeights, float)"/> of no mask that follows them. Its
+    /// bit must lie across the lanes or be in one of their masks. Going back, its term comes from the forward table
+    /// after it, so the one before it is never stored.
     /// </summary>
-    public float MixTwoAndWeigh(
-        int first, float firstOdds, int second, float secondOdds, int bit, in StepWeights by, float floor)
+    public PassSums MixTwoAndWeigh(
+        int first, float x, int second, float y, int bit, in StepWeights by, float floor, float* after)
     {
-        (T clear, T set) = (T.All(by.OwnIfClear + by.OtherIfClear), T.All(by.OwnIfSet + by.OtherIfSet));
-        if (1 << bit < T.Count)
+        (T clear, T set) = Halves(bit, by.OwnIfClear + by.OtherIfClear, by.OwnIfSet + by.OtherIfSet);
+        (T off, T on) = Halves(bit, by.OtherIfClear > 0 ? 1 : 0, by.OtherIfSet > 0 ? 1 : 0);
+        (bool right, bool below) = ((first >> bit & 1) != 0, (second >> bit & 1) != 0);
+        T* factors = stackalloc T[]
         {
-            clear = set = T.BySign(T.SignOfBit(bit), set, clear);
-        }
-
-        T* factors = stackalloc T[] { clear, set };
-        return MixTwo<Yes>(first, firstOdds, second, secondOdds, new(factors, bit, floor)).First;
+            clear, right ? set : clear, below ? set : clear, right != below ? set : clear,
+            off, right ? on : off, below ? on : off, right != below ? on : off,
+        };
+        int pivot = 1 << bit < T.Count ? Highest(second) : 1 << bit;
+        return MixTwo<Yes>(first, x, second, y, pivot, new(factors, floor, after));
     }
 
     /// <summary>target[i] = own × source[i] + other × source[i ^ mask] + floor. Forward, gives their sum.</summary>
@@ -91,15 +98,22 @@ internal readonly unsafe struct TrellisPass<T, TBack>(float* source, float* targ
             + Weigh(mask, (pivot, half, half), ownIfSet, otherIfSet, ownIfSet, otherIfSet, floor);
     }
 
+    /// <summary>Vectors with one value where a bit of the index is clear, and another where it is set.</summary>
+    private static (T Clear, T Set) Halves(int bit, float ifClear, float ifSet)
+    {
+        T mixed = T.BySign(T.SignOfBit(bit), T.All(ifSet), T.All(ifClear));
+        return 1 << bit < T.Count ? (mixed, mixed) : (T.All(ifClear), T.All(ifSet));
+    }
+
     private static bool Permutes(int mask) => (mask & (T.Count - 1)) != 0;
 
     private static int Highest(int bits) => 1 << BitOperations.Log2((uint)bits);
 
     private static nint Bytes(int entries) => (nint)entries * sizeof(float);
 
-    /// <summary>Moves the bits from a place on up by one, where <paramref name="above"/> has just those.</summary>
+    /// <summary>The next larger offset that has no bits but these, and after the last one zero.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static nint Spread(nint offset, nint above) => offset + (offset & above);
+    private static nint Next(nint offset, nint free) => (offset - free) & free;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ref T At(float* table, nint offset) => ref *(T*)((byte*)table + offset);
@@ -107,6 +121,9 @@ internal readonly unsafe struct TrellisPass<T, TBack>(float* source, float* targ
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static T Permute<TPermutes>(T value, T order)
         where TPermutes : struct, IChoice => TPermutes.IsSo ? T.Permute(value, order) : value;
+
+    /// <summary>The bits of a vector's offset, less some bits of the index.</summary>
+    private nint AllBut(int bits) => Bytes((size - T.Count) & ~bits);
 
     [MethodImpl(Kernel)]
     private float Mix<TPermutes, TWithin>(int mask, float odds)
@@ -116,10 +133,10 @@ internal readonly unsafe struct TrellisPass<T, TBack>(float* source, float* targ
         float* from = source, to = target, before = forward;
         (T order, T factor, T sum) = (T.Order(mask & (T.Count - 1)), T.All(odds), T.All(0));
         int vectors = TWithin.IsSo ? T.Count : mask & -T.Count;
-        (nint apart, nint above, nint end) = (Bytes(vectors), -Bytes(Highest(vectors)), Bytes(size / 2));
-        for (nint offset = 0; offset < end; offset += sizeof(T))
+        (nint apart, nint free, nint i) = (Bytes(vectors), AllBut(Highest(vectors)), 0);
+        do
         {
-            nint i = Spread(offset, above), j = i ^ apart;
+            nint j = i ^ apart;
             T a = At(from, i), b = At(from, j);
             T toA = Permute<TPermutes>(TWithin.IsSo ? a : b, order);
             T toB = Permute<TPermutes>(TWithin.IsSo ? b : a, order);
@@ -130,23 +147,24 @@ internal readonly unsafe struct TrellisPass<T, TBack>(float* source, float* targ
                 sum += T.MultiplyAdd(At(before, i), toA, At(before, j) * toB);
             }
         }
+        while ((i = Next(i, free)) != 0);
 
         return TBack.IsSo ? odds * T.Sum(sum) : 0;
     }
 
-    private (float First, float Second) MixTwo<TScales>(int first, float x, int second, float y, Scaling scaling)
+    private PassSums MixTwo<TScales>(int first, float x, int second, float y, int pivot, Scaling scaling)
         where TScales : struct, IChoice =>
         (Permutes(first), Permutes(second)) switch
         {
-            (true, true) => MixTwo<TScales, Yes, Yes>(first, x, second, y, scaling),
-            (true, false) => MixTwo<TScales, Yes, No>(first, x, second, y, scaling),
-            (false, true) => MixTwo<TScales, No, Yes>(first, x, second, y, scaling),
-            _ => MixTwo<TScales, No, No>(first, x, second, y, scaling),
+            (true, true) => MixTwo<TScales, Yes, Yes>(first, x, second, y, pivot, scaling),
+            (true, false) => MixTwo<TScales, Yes, No>(first, x, second, y, pivot, scaling),
+            (false, true) => MixTwo<TScales, No, Yes>(first, x, second, y, pivot, scaling),
+            _ => MixTwo<TScales, No, No>(first, x, second, y, pivot, scaling),
         };
 
     [MethodImpl(Kernel)]
-    private (float, float) MixTwo<TScales, TFirst, TSecond>(
-        int first, float firstOdds, int second, float secondOdds, Scaling scaling)
+    private PassSums MixTwo<TScales, TFirst, TSecond>(
+        int first, float firstOdds, int second, float secondOdds, int pivot, Scaling scaling)
         where TScales : struct, IChoice
         where TFirst : struct, IChoice
         where TSecond : struct, IChoice
@@ -157,15 +175,24 @@ internal readonly unsafe struct TrellisPass<T, TBack>(float* source, float* targ
 
         // The two masks join four vectors, of which just one has both pivots clear.
         (int across, int down) = (first & -T.Count, second & -T.Count);
-        (int high, int low) = (Highest(across | down), Highest(Math.Min(Math.Min(across, down), across ^ down)));
-        (nint right, nint below, nint end) = (Bytes(across), Bytes(down), Bytes(size / 4));
-        (nint aboveLow, nint aboveHigh) = (-Bytes(low), -Bytes(high));
+        int other = Highest((across & pivot) == 0 ? across : (down & pivot) == 0 ? down : across ^ down);
+        (nint right, nint below, nint free, nint i) = (Bytes(across), Bytes(down), AllBut(pivot | other), 0);
         T* factors = scaling.Factors;
-        (int place, T least) = (scaling.Bit + BitOperations.Log2(sizeof(float)), T.All(scaling.Floor));
-        for (nint offset = 0; offset < end; offset += sizeof(T))
+        float* after = scaling.After;
+        (T least, T lastSum) = (T.All(scaling.Floor), T.All(0));
+        do
         {
-            nint i = Spread(Spread(offset, aboveLow), aboveHigh), j = i ^ right, k = i ^ below, l = j ^ below;
+            nint j = i ^ right, k = i ^ below, l = j ^ below;
             T a = At(from, i), b = At(from, j), c = At(from, k), d = At(from, l);
+            if (TScales.IsSo && TBack.IsSo)
+            {
+                T part = T.MultiplyAdd(a * factors[4], At(after, i), b * factors[5] * At(after, j));
+                part = T.MultiplyAdd(c * factors[6], At(after, k), part);
+                lastSum += T.MultiplyAdd(d * factors[7], At(after, l), part);
+                (a, b) = (T.MultiplyAdd(a, factors[0], least), T.MultiplyAdd(b, factors[1], least));
+                (c, d) = (T.MultiplyAdd(c, factors[2], least), T.MultiplyAdd(d, factors[3], least));
+            }
+
             T toA = Permute<TFirst>(b, firstOrder), toB = Permute<TFirst>(a, firstOrder);
             T toC = Permute<TFirst>(d, firstOrder), toD = Permute<TFirst>(c, firstOrder);
             (a, b) = (T.MultiplyAdd(toA, x, a), T.MultiplyAdd(toB, x, b));
@@ -191,13 +218,13 @@ internal readonly unsafe struct TrellisPass<T, TBack>(float* source, float* targ
             b = T.MultiplyAdd(toB, y, b);
             c = T.MultiplyAdd(toC, y, c);
             d = T.MultiplyAdd(toD, y, d);
-            if (TScales.IsSo)
+            if (TScales.IsSo && !TBack.IsSo)
             {
-                a = T.MultiplyAdd(a, factors[(i >> place) & 1], least);
-                b = T.MultiplyAdd(b, factors[(j >> place) & 1], least);
-                c = T.MultiplyAdd(c, factors[(k >> place) & 1], least);
-                d = T.MultiplyAdd(d, factors[(l >> place) & 1], least);
-                firstSum += a + b + (c + d);
+                a = T.MultiplyAdd(a, factors[0], least);
+                b = T.MultiplyAdd(b, factors[1], least);
+                c = T.MultiplyAdd(c, factors[2], least);
+                d = T.MultiplyAdd(d, factors[3], least);
+                lastSum += a + b + (c + d);
             }
 
             At(to, i) = a;
@@ -205,10 +232,12 @@ internal readonly unsafe struct TrellisPass<T, TBack>(float* source, float* targ
             At(to, k) = c;
             At(to, l) = d;
         }
+        while ((i = Next(i, free)) != 0);
 
-        return TBack.IsSo ? (firstOdds * T.Sum(firstSum), secondOdds * T.Sum(secondSum))
-            : TScales.IsSo ? (T.Sum(firstSum), 0)
-            : default;
+        return new(
+            TBack.IsSo ? firstOdds * T.Sum(firstSum) : 0,
+            TBack.IsSo ? secondOdds * T.Sum(secondSum) : 0,
+            TScales.IsSo ? T.Sum(lastSum) : 0);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -231,11 +260,10 @@ internal readonly unsafe struct TrellisPass<T, TBack>(float* source, float* targ
         float* from = source, to = target, before = forward;
         (T order, T least, T sum) = (T.Order(mask & (T.Count - 1)), T.All(floor), T.All(0));
         nint apart = Bytes(TWithin.IsSo ? pairs.Pivot : mask & -T.Count), value = Bytes(pairs.Value);
-        nint aboveLow = -Bytes(Math.Min(pairs.Pivot, pairs.Fixed));
-        nint aboveHigh = -Bytes(Math.Max(pairs.Pivot, pairs.Fixed));
-        for (nint offset = 0, end = Bytes(size / (pairs.Fixed == 0 ? 2 : 4)); offset < end; offset += sizeof(T))
+        (nint free, nint offset) = (AllBut(pairs.Pivot | pairs.Fixed), 0);
+        do
         {
-            nint i = Spread(Spread(offset, aboveLow), aboveHigh) | value, j = i ^ apart;
+            nint i = offset | value, j = i ^ apart;
             T a = At(from, i), b = At(from, j);
             T toA = T.MultiplyAdd(Permute<TPermutes>(TWithin.IsSo ? a : b, order), otherA, least);
             T toB = T.MultiplyAdd(Permute<TPermutes>(TWithin.IsSo ? b : a, order), otherB, least);
@@ -243,16 +271,17 @@ internal readonly unsafe struct TrellisPass<T, TBack>(float* source, float* targ
             At(to, j) = b = T.MultiplyAdd(b, ownB, toB);
             sum += TBack.IsSo ? T.MultiplyAdd(At(before, i), toA, At(before, j) * toB) : a + b;
         }
+        while ((offset = Next(offset, free)) != 0);
 
         return T.Sum(sum);
     }
 
-    /// <summary>Multiplies each vector by one of two factors, as a bit of its index says, and adds the floor.</summary>
-    private readonly struct Scaling(T* factors, int bit, float floor)
+    /// <summary>A factor for each of four vectors, and then where in each the variable has fired.</summary>
+    private readonly struct Scaling(T* factors, float floor, float* after)
     {
         public T* Factors { get; } = factors;
 
-        public int Bit { get; } = bit;
+        public float* After { get; } = after;
 
         public float Floor { get; } = floor;
     }

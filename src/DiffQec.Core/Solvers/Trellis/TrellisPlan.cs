@@ -85,9 +85,15 @@ internal sealed class TrellisPlan
         public TrellisStep[]? Run(int[] order, int mostBits)
         {
             // The variables that open detectors come last, while the table is still small for the others.
-            IEnumerable<int> Closing(int detector) => variablesOf[detector].ToArray()
-                .Where(variable => !_isSummed[variable])
-                .OrderBy(own => detectorsOf[own].ToArray().Count(at => at != detector && !_open.Contains(at)));
+            int[] Closing(int detector, int place)
+            {
+                int[] own = [.. Left(detector).OrderBy(variable => Unopened(variable).Count(at => at != detector))];
+
+                // All but the last are mixes, which go two to a pass. So an odd one borrows from a later detector.
+                IEnumerable<int> spare = order.Skip(place + 1).Take(Width).SelectMany(Left).Where(variable =>
+                    detectorsOf[variable].ToArray().All(at => _open.Contains(at) && Left(at).Except(own).Count() > 1));
+                return own.Length > 0 && own.Length % 2 == 0 ? [.. spare.Take(1), .. own] : own;
+            }
 
             foreach (int variable in Enumerable.Range(0, detectorsOf.Count)
                 .Where(variable => detectorsOf[variable].IsEmpty)
@@ -102,6 +108,11 @@ internal sealed class TrellisPlan
 
             return [.. _steps];
         }
+
+        private IEnumerable<int> Left(int detector) => variablesOf[detector].ToArray().Where(own => !_isSummed[own]);
+
+        private IEnumerable<int> Unopened(int variable) =>
+            detectorsOf[variable].ToArray().Where(at => !_open.Contains(at));
 
         private void Sum(int variable)
         {

@@ -4,6 +4,9 @@ public sealed class TrellisTests
 {
     public static TheoryData<int> Widths => [1, 4, 8, 16];
 
+    public static IEnumerable<object[]> Memories =>
+        Widths.SelectMany<object[], object[]>(lanes => [[.. lanes, true], [.. lanes, false]]);
+
     [Theory]
     [MemberData(nameof(Widths))]
     public void ClassesAndMarginalsAreThoseOfBruteForce(int lanes)
@@ -50,13 +53,15 @@ public sealed class TrellisTests
     }
 
     [Theory]
-    [MemberData(nameof(Widths))]
-    public void TheGradientOfALongWideSumIsThatOfFiniteDifferences(int lanes)
+    [MemberData(nameof(Memories))]
+    public void TheGradientOfALongWideSumIsThatOfFiniteDifferences(int lanes, bool isSurfaceCode)
     {
-        DetectorErrorModel model = StimCircuit.SurfaceCodeMemory(3, 3, CircuitNoise.Uniform(0.005)).ToErrorModel();
+        DetectorErrorModel model = isSurfaceCode
+            ? StimCircuit.SurfaceCodeMemory(3, 3, CircuitNoise.Uniform(0.005)).ToErrorModel()
+            : StimCircuit.RepetitionCodeMemory(9, 5, CircuitNoise.Uniform(0.05)).ToErrorModel();
         Random random = new(lanes);
         byte[] syndrome = SmallModels.SampleSyndrome(model, random);
-        byte[] hidden = [0b0010_0001, 0, 0b0100_0100];
+        byte[] hidden = [0b0010_0001, 0, 0b0100_0100, 0, 0b11, 0];
         float[] logOdds = [.. LogOdds(model).Zip(Differences.Draw(random, model.ErrorCount, 2), (a, b) => a + b)];
         (logOdds[40], logOdds[100], logOdds[101]) = (3, 4, 2);
         (float[] posterior, float[] slopes) = (new float[2], new float[model.ErrorCount]);
