@@ -154,6 +154,24 @@ public sealed class BeliefPropagationTests
         }
     }
 
+    [Theory]
+    [InlineData(0.001, new double[] { 0.002, 0.003 })]
+    [InlineData(0.01, new double[] { 0, 0.003 })]
+    [InlineData(0.02, new double[] { 0, 0 })]
+    public void AThinnedGraphIsTheModelWithoutItsRarestErrorsWhichKeepTheirPriors(double share, double[] rare)
+    {
+        var model = DetectorErrorModel.Parse(
+            "error(0.002) D0 D1 D2\nerror(0.003) D0 D2\nerror(0.1) D0\nerror(0.1) D0 D1\nerror(0.1) D1 D2");
+        byte[] syndromes = [.. Enumerable.Range(0, 8).Select(value => (byte)value)];
+        float[] expected = Run(model.WithProbabilities([.. rare, 0.1, 0.1, 0.1]), syndromes, 8, lanes: 8);
+        float[] found = new float[expected.Length];
+
+        new BeliefPropagation(BeliefGraph.OfErrors(model).Thinned(share), 8).Run(syndromes, 8, 5, 0.3f, found, 5);
+
+        Assert.All(found, (logOdds, at) => Assert.Equal(
+            at % 5 < 2 && rare[at % 5] == 0 ? Logit.Of(model.Probabilities[at % 5]) : expected[at], logOdds, 1e-3));
+    }
+
     private static float[] Run(
         DetectorErrorModel model, byte[] syndromes, int count, int lanes, int iterations = 5, float damping = 0.3f)
     {

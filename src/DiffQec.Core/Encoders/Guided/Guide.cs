@@ -9,7 +9,7 @@ internal sealed class Guide(GuidedLayout layout, DiffQecEffort effort) : Encoder
     private readonly GuidedSettings _settings = layout.Settings;
     private readonly int _variables = layout.Problem.VariableCount;
     private readonly int _outputChannels = layout.Settings.OutputChannels(effort);
-    private readonly BeliefPropagation _propagation = new(layout.Problem.BeliefGraph);
+    private readonly BeliefPropagation _propagation = new(layout.Beliefs(effort));
     private readonly Dictionary<TrellisModel, TrellisSolver> _sums = new(ReferenceEqualityComparer.Instance);
 
     /// <summary>[shot, variable], and for a sum over one basis [shot, error].</summary>

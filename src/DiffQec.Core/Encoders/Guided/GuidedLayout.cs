@@ -11,8 +11,12 @@ internal sealed class GuidedLayout : InputLayout
 
     private const double LeastSettledShare = 0.4;
 
+    // A fitted model has a third of its messages in errors that are this share of the expected ones, and say nothing.
+    private const double ThinnedShare = 0.02;
+
     private readonly Lazy<(Table<long>[] Indices, Table<float>[] Values)>? _graph;
     private bool? _settlesEnough;
+    private BeliefGraph? _thinned;
 
     public GuidedLayout(Experiment experiment, GuidedRoundSettings settings)
         : base(experiment, settings, settings.SlotNames) => Settings = settings;
@@ -65,12 +69,16 @@ internal sealed class GuidedLayout : InputLayout
             return hasSeenRows ? CascadeBudget.ForDevice(effort, distance) : CascadeBudget.For(effort, distance);
         }
 
-        // On a noisy device's longer shots the early stages settle so few that they cost more than an ensemble saves.
-        bool isWorthIt = !IsOverRounds
-            || Sums(effort)
-            || (_settlesEnough ??= EarlyStages.SettledShare(Problem) >= LeastSettledShare);
-        return isWorthIt ? CascadeBudget.ForDevice(effort, distance) with { Members = Settings.Heads } : null;
+        return SkipsEarlyStages(effort)
+            ? null
+            : CascadeBudget.ForDevice(effort, distance) with { Members = Settings.Heads };
     }
+
+    /// <summary>Where every shot pays for belief propagation, it leaves out the rarest errors.</summary>
+    public BeliefGraph Beliefs(DiffQecEffort effort) =>
+        Settings.PriorChannels > 0 && Problem.CanCascade && SkipsEarlyStages(effort)
+            ? _thinned ??= Problem.BeliefGraph.Thinned(ThinnedShare)
+            : Problem.BeliefGraph;
 
     public override long[] OutputShape(int observables, DiffQecEffort effort) =>
         [Variables.PositionCount, -1, Settings.OutputChannels(effort)];
@@ -100,4 +108,9 @@ internal sealed class GuidedLayout : InputLayout
             }
         }
     }
+
+    // On a noisy device's longer shots the early stages settle so few that they cost more than an ensemble saves.
+    private bool SkipsEarlyStages(DiffQecEffort effort) => IsOverRounds
+        && !Sums(effort)
+        && !(_settlesEnough ??= EarlyStages.SettledShare(Problem) >= LeastSettledShare);
 }

@@ -79,7 +79,7 @@ internal sealed class BeliefGraph
     /// <summary>The variables whose odds a shot may give. Their errors keep the model's shares of them.</summary>
     public VaryingParities? Varying { get; }
 
-    public TannerGraph Tanner { get; }
+    public TannerGraph Tanner { get; private set; }
 
     /// <summary>Output <c>i</c> is the parity of <c>OutputShares[OutputStarts[i]..OutputStarts[i + 1]]</c>.</summary>
     public OutputShare[] OutputShares { get; }
@@ -89,6 +89,26 @@ internal sealed class BeliefGraph
     /// <summary>The graph whose outputs are the model's own errors.</summary>
     public static BeliefGraph OfErrors(DetectorErrorModel model) =>
         new(model, IndexLists.Identity(model.ErrorCount), model.ErrorCount);
+
+    /// <summary>
+    /// The same without messages for its least likely variables, which keep their priors. Together they hold at most
+    /// this share of the odds. None is left out if a shot may give odds of its own.
+    /// </summary>
+    public BeliefGraph Thinned(double share)
+    {
+        double left = Varying is null ? share * PriorOdds.Sum(odds => Math.Min(odds, 1.0)) : 0;
+        float leastKept = PriorOdds.Order().FirstOrDefault(odds => (left -= odds) < 0);
+        IndexLists.Builder kept = new();
+        for (int detector = 0; detector < DetectorCount; detector++)
+        {
+            kept.Add(Array.FindAll([.. Tanner.Variables(detector)], (int own) => PriorOdds[own] >= leastKept));
+        }
+
+        var thinned = (BeliefGraph)MemberwiseClone();
+        thinned.Tanner = new(DetectorCount);
+        thinned.Tanner.Fill(kept.Build().Transpose(PriorOdds.Length), [.. Enumerable.Range(0, PriorOdds.Length)]);
+        return thinned;
+    }
 
     private static IndexLists GroupByDetectors(DetectorErrorModel model)
     {

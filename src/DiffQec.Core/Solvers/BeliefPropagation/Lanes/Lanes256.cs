@@ -1,4 +1,5 @@
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace Microsoft.ML.DiffQec;
 
@@ -30,8 +31,10 @@ internal readonly struct Lanes256(Vector256<float> lanes) : ILanes<Lanes256>
 
     public static Lanes256 Log(Lanes256 value) => new(Vector256.Log(value._lanes));
 
-    public static Lanes256 BySign(Lanes256 sign, Lanes256 negative, Lanes256 positive) =>
-        new(Vector256.ConditionalSelect(Vector256.IsNegative(sign._lanes), negative._lanes, positive._lanes));
+    public static Lanes256 BySign(Lanes256 sign, Lanes256 negative, Lanes256 positive) => new(
+        Avx.IsSupported
+            ? Avx.BlendVariable(positive._lanes, negative._lanes, sign._lanes)
+            : Vector256.ConditionalSelect(Vector256.IsNegative(sign._lanes), negative._lanes, positive._lanes));
 
     public static Lanes256 RoughLog(Lanes256 value) => new(Vector256.ConvertToSingle(value._lanes.AsInt32()));
 
