@@ -59,8 +59,8 @@ internal abstract record EncoderSettings
     /// <summary>The default network, with the sizes that suit a new fit at this effort.</summary>
     internal virtual EncoderSettings SizedFor(DiffQecEffort effort) => this;
 
-    /// <summary>The share of the learning rate, the passes and the weight decay that suit so many rows.</summary>
-    internal virtual (double Rate, double Passes, double Decay) FineTuning(long rows) => (0.12, 8, 0);
+    /// <summary>What suits so many rows.</summary>
+    internal virtual FineTuningRecipe FineTuning(long rows) => new(Rate: 0.12, Passes: 8);
 
     /// <summary>The same network, as a fit on rows leaves it.</summary>
     internal virtual EncoderSettings AfterRows() => this;

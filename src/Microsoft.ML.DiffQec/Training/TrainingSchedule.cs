@@ -16,11 +16,9 @@ internal sealed class TrainingSchedule(TrainingPlan plan, TrainingState state, b
 
     // Hidden events say so much more than labels that the rows bear a higher rate and more passes. Without the decay
     // the priors learn the rows by heart, and a long fit ends no better than a short one.
-    private readonly (double Rate, double Passes, double Decay) _fineTuning = plan.SumsRows
-        ? (0.5, 16, 0.15)
+    private readonly FineTuningRecipe _fineTuning = plan.SumsRows
+        ? new(Rate: 0.5, Passes: 16, Decay: 0.15, Share: 0.9)
         : plan.Network.Architecture.Encoder.FineTuning(plan.RowGroups.Sum(group => group.Count));
-
-    private readonly double _mostRowShare = plan.SumsRows ? 0.9 : 0.4;
 
     public double LimitSeconds { get; } = plan.TimeLimit.TotalSeconds;
 
@@ -57,7 +55,7 @@ internal sealed class TrainingSchedule(TrainingPlan plan, TrainingState state, b
             // The rows get the share that their passes need at the pace so far.
             double rowShare = rowBatches == 0
                 ? 0
-                : Math.Min(_mostRowShare, 1.15 * RowSteps * Fraction / Math.Max(state.Step - state.FirstStep, 1));
+                : Math.Min(_fineTuning.Share, 1.15 * RowSteps * Fraction / Math.Max(state.Step - state.FirstStep, 1));
             return Fraction / (1 - rowShare);
         }
     }

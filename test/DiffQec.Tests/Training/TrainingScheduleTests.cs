@@ -6,8 +6,8 @@ public sealed class TrainingScheduleTests
 {
     [Theory]
     [InlineData(1000, DiffQecEffort.Balanced, 4, 0)]
-    [InlineData(125_000, DiffQecEffort.Balanced, 8, 0.05)]
-    [InlineData(250_000, DiffQecEffort.Balanced, 12, 0.1)]
+    [InlineData(125_000, DiffQecEffort.Balanced, 14, 0.05)]
+    [InlineData(250_000, DiffQecEffort.Balanced, 24, 0.1)]
     [InlineData(1000, DiffQecEffort.Best, 16, 0.15)]
     public void MoreRowsBearMorePassesUnderWeightDecay(int count, DiffQecEffort effort, int passes, double decay)
     {

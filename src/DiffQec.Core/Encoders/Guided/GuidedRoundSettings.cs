@@ -82,11 +82,12 @@ internal sealed record GuidedRoundSettings : GuidedSettings
         : this with { Width = 48, Depth = 3, Heads = 4 };
 
     // A few rows can only adjust what the samples have taught. Many can teach the device anew.
-    internal override (double Rate, double Passes, double Decay) FineTuning(long rows)
+    internal override FineTuningRecipe FineTuning(long rows)
     {
-        (double rate, double passes, _) = base.FineTuning(rows);
+        (double rate, double passes, _, double share) = base.FineTuning(rows);
         double plenty = Math.Clamp((rows - 50_000) / 150_000.0, 0, 1);
-        return (double.Lerp(rate, 0.3, plenty), double.Lerp(passes, 12, plenty), 0.1 * plenty);
+        double Towards(double few, double many) => double.Lerp(few, many, plenty);
+        return new(Towards(rate, 0.3), Towards(passes, 24), Towards(0, 0.1), Towards(share, 0.8));
     }
 
     internal override EncoderSettings WithSumScaled(float factor) =>

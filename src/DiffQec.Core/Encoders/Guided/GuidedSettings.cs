@@ -88,7 +88,7 @@ internal abstract record GuidedSettings : EncoderSettings
     }
 
     // It is larger than the others and starts nearer the goal, so it overfits sooner.
-    internal override (double Rate, double Passes, double Decay) FineTuning(long rows) => (0.06, 4, 0);
+    internal override FineTuningRecipe FineTuning(long rows) => new(Rate: 0.06, Passes: 4);
 
     internal int OutputChannels(DiffQecEffort effort) =>
         (Heads * SolvedChannels) + (effort == DiffQecEffort.Best ? PriorChannels : 0);
