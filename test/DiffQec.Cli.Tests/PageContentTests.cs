@@ -99,6 +99,7 @@ public sealed class PageContentTests(AnyCodeModel model) : IClassFixture<AnyCode
         static string Decoder(string name) =>
             name.Replace("Our ", "", StringComparison.Ordinal)
                 .Replace("DiffQEC (Guided)", "Guided", StringComparison.Ordinal)
+                .Replace("Guided, balanced", "Guided", StringComparison.Ordinal)
                 .ToUpperInvariant();
         (string Name, string Colour)[] keys =
         [

@@ -14,12 +14,12 @@ internal sealed record SeriesStyle(string Colour, string Shape)
     // Okabe and Ito's colours and then Tol's, which readers with colour blindness can tell apart.
     private static readonly (SeriesStyle Style, string[] Names)[] Decoders =
     [
-        (new("#0072b2", Circle), ["DiffQEC (Guided)", "Guided"]),
+        (new("#0072b2", Circle), ["DiffQEC (Guided)", "Guided", "Guided, balanced"]),
         (new("#d55e00", Square), ["Matching", "Our matching"]),
         (new("#009e73", Triangle), ["Belief matching", "Our belief matching"]),
         (new("#cc79a7", Diamond), ["PyMatching"]),
         (new("#e69f00", Wedge), ["Correlated PyMatching"]),
-        (new("#56b4e9", Square), ["Guided, 4 heads"]),
+        (new("#56b4e9", Square), ["Guided, best"]),
         (new("#444444", Square), ["Tensor network"]),
         (new("#882255", Wedge), ["Correlated matching"]),
         (new("#999933", Triangle), ["Untrained guide"]),
