@@ -79,7 +79,7 @@ internal sealed record GuidedRoundSettings : GuidedSettings
     internal override EncoderSettings SizedFor(DiffQecEffort effort) =>
         Grid.Count <= 12 ? this
         : effort == DiffQecEffort.Best ? this with { Width = 96, Heads = 4 }
-        : this with { Width = 48, Depth = 3, Heads = 4 };
+        : this with { Width = 48, Depth = 3 };
 
     // A few rows can only adjust what the samples have taught. Many can teach the device anew.
     internal override FineTuningRecipe FineTuning(long rows)
