@@ -44,8 +44,6 @@ internal sealed class ResultLine(string[] columns, string[] fields, IReadOnlyLis
         ["percent", "low"] => 100 * WilsonBound(-Deviations),
         ["percent", "high"] => 100 * WilsonBound(Deviations),
         ["per", "round", "percent"] => 100 * ErrorPerRound(),
-        ["observable", "accuracy", "percent"] =>
-            100 * (1 - (Figure("wrong_observables") / Figure("observables") / Figure("shots"))),
         ["ratio", "to", .. var decoder] => Rate() / Beside(decoder)?.Rate(),
         ["percent", "below", .. var decoder] => 100 * (1 - (Rate() / Beside(decoder)?.Rate())),
         _ => null,
