@@ -118,7 +118,7 @@ public sealed class StreamingDecoderTests
             return -before;
         }
 
-        // The thread's count also holds what the runtime allocates on it now and then. What a new decoder allocates
+        // The thread's count may include what the runtime allocates on it. Whatever a new decoder allocates
         // for the same shot shows in both runs.
         Assert.InRange(Math.Min(LateBytes(), LateBytes()), 0, 4096);
     }
