@@ -98,29 +98,23 @@ public sealed class StreamingDecoderTests
     {
         DetectorErrorModel noise = StimCircuit.Si1000SurfaceCodeMemory(3, 60_000, 0.0001).ToErrorModel();
         ShotBatch shots = Sample(noise, 1);
-        long LateBytes()
+        using ShotDecoder decoder = ShotDecoder.Create(noise, ClassicalDecoder.Matching, threads: 3, Short);
+        (byte[] flips, float[] parallel, float[] alone) = (new byte[1], new float[1], new float[1]);
+        using StreamingDecoder stream = decoder.OpenStream();
+        (byte[] round, long before) = (new byte[1], 0);
+        for (int first = 0, count; (count = stream.NextRoundDetectors) > 0; first += count)
         {
-            using ShotDecoder decoder = ShotDecoder.Create(noise, ClassicalDecoder.Matching, threads: 3, Short);
-            (byte[] flips, float[] parallel, float[] alone) = (new byte[1], new float[1], new float[1]);
-            using StreamingDecoder stream = decoder.OpenStream();
-            (byte[] round, long before) = (new byte[1], 0);
-            for (int first = 0, count; (count = stream.NextRoundDetectors) > 0; first += count)
-            {
-                before = stream.PushedRounds == 20_000 ? GC.GetAllocatedBytesForCurrentThread() : before;
-                before -= stream.PushedRounds == 59_000 ? GC.GetAllocatedBytesForCurrentThread() : 0;
-                Bits.Extract(shots.Syndromes, first, count, round);
-                stream.Push(round);
-            }
-
-            stream.Read(flips, alone);
-            decoder.Decode(shots.Syndromes, flips, parallel);
-            Assert.Equal(alone, parallel);
-            return -before;
+            before = stream.PushedRounds == 20_000 ? GC.GetAllocatedBytesForCurrentThread() : before;
+            before -= stream.PushedRounds == 59_000 ? GC.GetAllocatedBytesForCurrentThread() : 0;
+            Bits.Extract(shots.Syndromes, first, count, round);
+            stream.Push(round);
         }
 
-        // The thread's count may include what the runtime allocates on it. Whatever a new decoder allocates
-        // for the same shot shows in both runs.
-        Assert.InRange(Math.Min(LateBytes(), LateBytes()), 0, 4096);
+        stream.Read(flips, alone);
+        decoder.Decode(shots.Syndromes, flips, parallel);
+
+        Assert.InRange(-before, 0, 4096);
+        Assert.Equal(alone, parallel);
     }
 
     [Fact]
