@@ -14,6 +14,9 @@ internal sealed class TrainingSchedule(TrainingPlan plan, TrainingState state, b
 
     private const double WarmUp = 0.03;
 
+    // A step through the trellis takes about so many times as long as one on samples.
+    private const double SumSlowdown = 3;
+
     // Hidden events say so much more than labels that the rows bear a higher rate and more passes. Without the decay
     // the priors learn the rows by heart, and a long fit ends no better than a short one.
     private readonly FineTuningRecipe _fineTuning = plan.SumsRows
@@ -53,9 +56,10 @@ internal sealed class TrainingSchedule(TrainingPlan plan, TrainingState state, b
             }
 
             // The rows get the share that their passes need at the pace so far.
+            double steps = 1.15 * RowSteps * (plan.SumsRows && plan.LimitSeconds is not null ? SumSlowdown : 1);
             double rowShare = rowBatches == 0
                 ? 0
-                : Math.Min(_fineTuning.Share, 1.15 * RowSteps * Fraction / Math.Max(state.Step - state.FirstStep, 1));
+                : Math.Min(_fineTuning.Share, steps * Fraction / Math.Max(state.Step - state.FirstStep, 1));
             return Fraction / (1 - rowShare);
         }
     }

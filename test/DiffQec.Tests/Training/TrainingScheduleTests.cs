@@ -22,4 +22,18 @@ public sealed class TrainingScheduleTests
         Assert.Equal(1.0 / passes, schedule.Progress, 1e-9);
         Assert.Equal(decay, schedule.WeightDecay, 1e-9);
     }
+
+    [Fact]
+    public void SamplesLeaveTimeForTheSlowerStepsThroughTheTrellis()
+    {
+        // At ten steps a second, sixteen passes over ten batches would take 16 s of the 100.
+        using RowStore rows = new RowStore(1).With(Sample(Memory(2), 1000), Memory(2));
+        DiffQecOptions options =
+            Tiny with { NoiseModels = [Memory(2)], Decoding = new() { Effort = DiffQecEffort.Best } };
+        double Progress(DiffQecOptions budget) => new TrainingSchedule(
+            new(budget, rows, start: null), new() { Step = 500, Seconds = 50 }, samples: true, rowBatches: 10).Progress;
+
+        Assert.InRange(Progress(options with { Steps = null, TimeLimit = TimeSpan.FromSeconds(100) }), 1, 1.2);
+        Assert.InRange(Progress(options with { Steps = 1000 }), 0.5, 0.7);
+    }
 }
