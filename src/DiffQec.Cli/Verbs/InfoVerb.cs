@@ -44,6 +44,7 @@ internal sealed class InfoVerb : Verb
         ("detectors", string.Join(", ", model.DetectorCounts)),
         ("observables", model.ObservableCount),
         ("cascade", model.Settings is GuidedSettings { Cascades: true } ? "yes" : null),
+        ("reduced trellis", model.Settings.AlwaysSums ? "yes" : null),
         ("effort", decoding.Effort?.ToString().ToLowerInvariant()),
         ("reverse steps", decoding.ReverseSteps),
         ("sample seed", decoding.SampleSeed),

@@ -86,6 +86,9 @@ internal sealed class BoundEncoder : IDisposable
         return range;
     }
 
+    /// <summary>Hands the last batch to <see cref="EncoderHost.Solve"/>.</summary>
+    public void Solve(in Syndromes shots, BatchRange range) => Host.Solve(shots, range, _output);
+
     /// <summary>One shot of the last batch.</summary>
     public EncodedShot Result(scoped in Syndromes shots, BatchRange range, int shot) =>
         new(shots.PackedOf(shot), shot, range, _output);

@@ -24,7 +24,7 @@ public sealed record DiffQecDecodeOptions
 
     /// <summary>
     /// For Guided, the most heads to match with. The default is all that were trained; fewer is faster and
-    /// less accurate.
+    /// less accurate. A trellis has no heads, and ignores it.
     /// </summary>
     public int? MaxHeads { get; init; }
 

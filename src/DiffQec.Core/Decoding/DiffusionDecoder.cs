@@ -46,6 +46,7 @@ internal sealed class DiffusionDecoder : IShotDecoder
         for (int shot = 0; shot < tile.Count;)
         {
             BatchRange range = _encoder.Run(tile, shot);
+            _encoder.Solve(tile, range);
             _encoder.FirstPass?.AsSpan(0, range.Count * _observables).CopyTo(logOdds[(shot * _observables)..]);
             _denoiser?.SetFeatures(shot, range.Count, _encoder.Features);
             for (; shot < range.First + range.Count; shot++)

@@ -24,6 +24,11 @@ internal class EncoderHost(InputLayout layout)
         }
     }
 
+    /// <summary>Does what it can for a whole batch that has passed the network, before any is concluded.</summary>
+    public virtual void Solve(in Syndromes shots, BatchRange range, ReadOnlySpan<float> output)
+    {
+    }
+
     /// <summary>Gives the evidence of one shot.</summary>
     /// <param name="shot">The shot.</param>
     /// <param name="heads">The most heads to use.</param>

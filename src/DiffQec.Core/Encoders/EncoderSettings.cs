@@ -42,6 +42,9 @@ internal abstract record EncoderSettings
     /// </summary>
     internal virtual bool TakesAnyModel => false;
 
+    /// <summary>Whether a trellis decides at every effort, so that the heads serve only to explain a shot.</summary>
+    internal virtual bool AlwaysSums => false;
+
     /// <summary>The number of heads, or null where a user cannot choose it.</summary>
     internal virtual int? EnsembleSize => null;
 
@@ -58,6 +61,9 @@ internal abstract record EncoderSettings
 
     /// <summary>The default network, with the sizes that suit a new fit at this effort.</summary>
     internal virtual EncoderSettings SizedFor(DiffQecEffort effort) => this;
+
+    /// <summary>The default network for the reduced trellis, or this one where that does not apply.</summary>
+    internal virtual EncoderSettings ForReducedTrellis(TrainingExperiments experiments) => this;
 
     /// <summary>What suits so many rows.</summary>
     internal virtual FineTuningRecipe FineTuning(long rows) => new(Rate: 0.12, Passes: 8);

@@ -12,6 +12,7 @@ internal sealed class DecodingProblem
     private readonly Lazy<CompoundErrors> _compounds;
     private readonly ConcurrentDictionary<int, Lazy<TrellisPlan?>> _wholePlans = [];
     private readonly Lazy<TrellisModel?> _trellis;
+    private readonly Lazy<ReducedModel?> _reduced;
 
     /// <param name="noise">Any noise model.</param>
     /// <param name="preferred">The solver to use if it can take the model. The search takes all.</param>
@@ -28,6 +29,7 @@ internal sealed class DecodingProblem
         _correlated = new(() => new CorrelatedGraph(Model, Graph!));
         _compounds = new(() => new CompoundErrors(Correlated));
         _trellis = new(() => TrellisModel.Of(Model, Graph!.RelevantDetectors));
+        _reduced = new(() => Trellis is null ? null : ReducedModel.Of(Trellis, Graph!));
         ErrorVariables = Graph?.ErrorEdges ?? IndexLists.Identity(Model.ErrorCount);
         PriorLogOdds = [.. (Graph?.EdgeProbabilities ?? Model.Probabilities).Select(Logit.Of)];
         _beliefGraph = new(() => new BeliefGraph(Model, ErrorVariables, VariableCount, exclusive: Graph is not null));
@@ -57,6 +59,9 @@ internal sealed class DecodingProblem
 
     /// <summary>How a network's priors are summed, or null past the limits. It needs <see cref="Graph"/>.</summary>
     public TrellisModel? Trellis => _trellis.Value;
+
+    /// <summary>Its bases for the reduced trellis, where that can take them.</summary>
+    public ReducedModel? Reduced => _reduced.Value;
 
     public int VariableCount => PriorLogOdds.Length;
 

@@ -32,7 +32,7 @@ internal readonly ref struct SolverShot(
     /// <summary>Its values for the model's <see cref="VaryingErrors"/>, or none.</summary>
     public ReadOnlySpan<float> Priors { get; init; }
 
-    /// <summary>For a sum over one basis, each error's log-odds without the other basis's messages.</summary>
+    /// <summary>For a sum over one basis, the log-odds of its errors or edges without one basis's messages.</summary>
     public ReadOnlySpan<float> Extrinsic { get; init; }
 
     /// <summary>

@@ -26,7 +26,7 @@ public sealed class ShotExplanation
     /// <summary>
     /// For each observable, the integrated gradient of each detector. They add up to <see cref="Score"/> less
     /// <see cref="BaselineScore"/>. For Guided they pass through belief propagation, the network and the denoiser, and
-    /// not through the solver's choice of solutions.
+    /// not through the solver's choice of solutions. Where a trellis decides, matchings stand in for it.
     /// </summary>
     public IReadOnlyList<IReadOnlyList<float>> DetectorAttributions => Attribution.Scores;
 

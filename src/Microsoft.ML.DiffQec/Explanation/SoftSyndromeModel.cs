@@ -3,12 +3,13 @@ namespace Microsoft.ML.DiffQec;
 /// <summary>
 /// A trained model's log-odds as a continuous function of detectors that fire by a share from 0 to 1, for one thread.
 /// A solver takes only whole detection events, so Guided keeps the solutions of one real shot, with their shares in the
-/// evidence, and weighs them anew.
+/// evidence, and weighs them anew. A trellis has no solutions to keep, so there the heads' matchings move its result.
 /// </summary>
 internal sealed class SoftSyndromeModel : IDisposable
 {
     private readonly int _detectors;
     private readonly int _heads;
+    private readonly bool _sums;
     private readonly BoundEncoder _encoder;
     private readonly BoundDenoiser? _denoiser;
     private readonly Guide? _guide;
@@ -19,11 +20,12 @@ internal sealed class SoftSyndromeModel : IDisposable
     {
         _detectors = layout.DetectorCount;
         _heads = runtime.Heads(runtime.Budget(layout));
+        _sums = layout.Sums(runtime.Effort);
         _encoder = new BoundEncoder(runtime, layout);
         _held = new ShotEvidence(runtime.Model.ObservableCount);
         Capacity = BoundEncoder.TileSize(runtime, layout);
         _guide = _encoder.Host as Guide;
-        _denoiser = _guide is null ? null : new BoundDenoiser(runtime, Capacity);
+        _denoiser = _guide is null ? null : new BoundDenoiser(runtime, Capacity) { IsIdeal = _sums };
     }
 
     /// <summary>The most shots in one <see cref="Run"/>.</summary>
@@ -40,9 +42,15 @@ internal sealed class SoftSyndromeModel : IDisposable
     {
         Syndromes shots = new(syndrome, _detectors, 1);
         _guide!.Prepare(shots);
-        SolverShot shot = _guide.ForSolver(_encoder.Result(shots, _encoder.Run(shots, 0), 0));
+        EncodedShot encoded = _encoder.Result(shots, _encoder.Run(shots, 0), 0);
+        SolverShot shot = _guide.ForSolver(encoded);
         _tape.Clear();
         _guide.Solver.Solve(shot with { Margin = _guide.Margin }, _heads, _held, _tape);
+        if (_sums)
+        {
+            _encoder.Solve(shots, encoded.Range);
+            _guide.Conclude(encoded, _heads, _held);
+        }
 
         // What stays is the part of each term that does not move with the weights, such as a gap that was cut off
         // at its limit.

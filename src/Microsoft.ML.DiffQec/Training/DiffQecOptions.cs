@@ -48,7 +48,7 @@ public sealed record DiffQecOptions
 
     /// <summary>
     /// How many sets of weights the Guided encoder matches with and averages. Fewer is faster, and more is
-    /// more accurate.
+    /// more accurate. Left out, a fit on rows may give the reduced trellis their place.
     /// </summary>
     public int? Heads { get; init; }
 

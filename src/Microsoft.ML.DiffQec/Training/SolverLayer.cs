@@ -21,6 +21,11 @@ internal sealed class SolverLayer(int observables, FitClock? clock = null)
         Guide guide, ShotBatch shots, Tensor corrections, NoisyStates states, int heads, ISolver? solver)
     {
         ReadOnlySpan<float> values = TorchOps.Read(corrections);
+        if (solver is null)
+        {
+            guide.Solve(Syndromes.Of(shots), BatchRange.All(shots.Count), values);
+        }
+
         for (int shot = 0; shot < shots.Count; shot++)
         {
             clock?.ThrowIfLate();

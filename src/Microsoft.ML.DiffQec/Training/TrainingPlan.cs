@@ -92,7 +92,11 @@ internal sealed class TrainingPlan
 
     public int Threads { get; }
 
-    public DiffQecEffort Effort => Options.Decoding.Effort ?? DiffQecEffort.Balanced;
+    /// <summary>The effort to validate and calibrate at.</summary>
+    public DiffQecEffort AskedEffort => Options.Decoding.Effort ?? DiffQecEffort.Balanced;
+
+    /// <summary>The effort to train at. The reduced trellis has no gradient, so the full one stands in.</summary>
+    public DiffQecEffort Effort => Network.Architecture.Encoder.AlwaysSums ? DiffQecEffort.Best : AskedEffort;
 
     /// <summary>Whether the rows train the network through the trellis.</summary>
     public bool SumsRows => _rows is not null && Sums;
@@ -244,8 +248,16 @@ internal sealed class TrainingPlan
         SiteGrid grid = plain.FindSites(LargestShots);
         Architecture planned =
             EncoderCatalog.Plan(kind, plain, grid, observables, Options.Heads is not null, Options.Backbone);
-        planned = (planned with { Encoder = planned.Encoder.SizedFor(Effort) })
-            .Resized(Options.Width, Options.Depth, Options.Heads);
+        EncoderSettings sized = planned.Encoder.SizedFor(AskedEffort);
+
+        // Only rows teach the priors of a trellis, and to ask for heads is to ask for the ensemble.
+        bool asksForHeads = Options.Heads is not null || Options.Decoding.MaxHeads is not null;
+        if (_rows is not null && AskedEffort != DiffQecEffort.Best && !asksForHeads)
+        {
+            sized = sized.ForReducedTrellis(plain);
+        }
+
+        planned = (planned with { Encoder = sized }).Resized(Options.Width, Options.Depth, Options.Heads);
         if (planned.Encoder.Sites is not null && RowGroups.Any(group => group.PriorCount > 0))
         {
             planned = planned with { Encoder = planned.Encoder with { ReadsReadout = true } };

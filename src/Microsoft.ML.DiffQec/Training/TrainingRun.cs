@@ -45,11 +45,13 @@ internal sealed class TrainingRun
         }
 
         _best = from.Arrays[^1];
-        _workers =
-            [.. Enumerable.Range(0, crew.Size).Select(_ => new TrainingWorker(plan.Network, plan.Clock, plan.Effort))];
+        TrainingWorker[] Workers(DiffQecEffort effort) =>
+            [.. Enumerable.Range(0, crew.Size).Select(_ => new TrainingWorker(plan.Network, plan.Clock, effort))];
+        _workers = Workers(plan.Effort);
         _replicas =
             [.. _workers.Select(_ => new WeightReplica(plan.Network.Parameters, _optimizer.Weights, learns: true))];
-        _validator = new Validator(plan, _state, validation, crew, _workers, device);
+        TrainingWorker[] judges = plan.AskedEffort == plan.Effort ? _workers : Workers(plan.AskedEffort);
+        _validator = new Validator(plan, _state, validation, crew, judges, device);
     }
 
     private Tensor[] Tensors =>

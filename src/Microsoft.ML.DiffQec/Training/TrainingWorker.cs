@@ -33,7 +33,7 @@ internal sealed class TrainingWorker(
             ? _solver.Forward(
                 guide, batch.Shots, encoded.Output, NoisyStates.AtEnd(batch.Shots), Members(guide), solver: null)
             : encoded.Output;
-        bool isIdeal = host is Guide { Sum: not null };
+        bool isIdeal = batch.Layout.Sums(effort);
         return [.. TorchOps.Read(isIdeal ? evidence : network.Denoiser.FirstPass(ops, encoded.Feature, evidence))];
     }
 

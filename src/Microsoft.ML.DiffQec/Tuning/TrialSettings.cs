@@ -20,14 +20,17 @@ internal sealed record TrialSettings(Architecture Shape, double? LearningRate = 
         leader => leader.Resized(width: leader.Encoder.Width * 3 / 2),
         leader => leader with { LearningRate = 2 * TrainingSchedule.DefaultRate },
         leader => leader.Resized(depth: leader.Encoder.Depth + 1),
-        leader => leader.Encoder.EnsembleSize is int heads ? leader.Resized(heads: heads * 2) : null,
+        leader => leader.Heads is int heads ? leader.Resized(heads: heads * 2) : null,
         leader => leader.Resized(width: leader.Encoder.Width / 2),
         leader => leader with { LearningRate = TrainingSchedule.DefaultRate / 2 },
     ];
 
+    /// <summary>The heads that decode, where there is a choice.</summary>
+    private int? Heads => Encoder.AlwaysSums ? null : Encoder.EnsembleSize;
+
     /// <summary>A faster network, or null at the smallest. Each head costs a matching, so they go first.</summary>
     public TrialSettings? Smaller() =>
-        Encoder.EnsembleSize > 1 ? Resized(heads: Encoder.EnsembleSize / 2)
+        Heads > 1 ? Resized(heads: Heads / 2)
         : Encoder.Width >= 64 ? Resized(width: Encoder.Width / 2)
         : Encoder.Depth > 1 ? Resized(depth: Encoder.Depth - 1)
         : Resized(width: Encoder.Width / 2);
@@ -35,7 +38,7 @@ internal sealed record TrialSettings(Architecture Shape, double? LearningRate = 
     /// <summary>The ways to decode faster with the same weights.</summary>
     public IEnumerable<TrialSettings> WithFewerHeads()
     {
-        for (int heads = Encoder.EnsembleSize / 2 ?? 0; heads > 0; heads /= 2)
+        for (int heads = Heads / 2 ?? 0; heads > 0; heads /= 2)
         {
             yield return this with { MaxHeads = heads };
         }
@@ -48,13 +51,13 @@ internal sealed record TrialSettings(Architecture Shape, double? LearningRate = 
 
         // A network that passes no messages cannot be asked for. It is the default wherever it is used.
         Depth = Encoder.Depth == 0 ? null : Encoder.Depth,
-        Heads = Encoder.EnsembleSize,
+        Heads = Heads,
         LearningRate = LearningRate,
         Decoding = Decoding,
     };
 
     public override string ToString() => $"{Encoder.Kind}, width {Encoder.Width}, depth {Encoder.Depth}"
-        + (Encoder.EnsembleSize is int heads ? $", heads {(MaxHeads is null ? "" : $"{MaxHeads} of ")}{heads}" : "")
+        + (Heads is int heads ? $", heads {(MaxHeads is null ? "" : $"{MaxHeads} of ")}{heads}" : "")
         + (LearningRate is null ? "" : FormattableString.Invariant($", learning rate {LearningRate}"));
 
     private TrialSettings? Resized(int? width = null, int? depth = null, int? heads = null)

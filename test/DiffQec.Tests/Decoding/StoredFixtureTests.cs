@@ -68,6 +68,30 @@ public sealed class StoredFixtureTests
         AssertClose(recorded.Scores, Sum(Load(path)).AllLogOdds);
     }
 
+    [Fact]
+    public void ASavedModelForTheReducedTrellisScoresAsItDid()
+    {
+        string path = PathOf(Newest, "GuidedRoundsReduced.zip"), recordPath = Path.ChangeExtension(path, ".json");
+        if (Writes(Newest))
+        {
+            using DiffQecTransformer model = new(_ml, ReducedModelTests.RandomModel(), new());
+            _ml.Model.SaveDiffQec(model, path);
+            ShotBatch drawn = Sample(model.Model.NoiseModels[0], 12);
+            DecodedBatch written = DecodeByNetwork(model.Model, drawn);
+            File.WriteAllText(
+                recordPath,
+                JsonSerializer.Serialize(new Recorded(drawn.Syndromes, written.AllLogOdds, written.Confidence)));
+        }
+
+        TrainedModel loaded = Load(path);
+        ShotBatch shots = Sample(loaded.NoiseModels[0], 12);
+        Recorded recorded = JsonSerializer.Deserialize<Recorded>(File.ReadAllText(recordPath))!;
+        recorded.Syndromes.CopyTo(shots.Syndromes, 0);
+
+        Assert.True(loaded.Settings.AlwaysSums);
+        AssertClose(recorded.Scores, DecodeByNetwork(loaded, shots).AllLogOdds);
+    }
+
     [Theory]
     [MemberData(nameof(SmallNetworks.Kinds), MemberType = typeof(SmallNetworks))]
     public void TheSameNetworkMadeTodayHasTheFingerprintThatItHad(NetworkKind kind)

@@ -107,11 +107,25 @@ internal static class SmallNetworks
         }
 
         var plan = new TrainingPlan(options, rows: null, start: null);
-        var network = new DiffusionNetwork(plan.Network.Architecture with { DenoiserWidth = 10 });
-        Assert.Equal(kind, KindOf(network.Architecture.Encoder));
+        Assert.Equal(kind, KindOf(plan.Network.Architecture.Encoder));
+        return WithRandomWeights(plan.Network.Architecture, plan.Experiments);
+    }
+
+    public static TrainedModel WithRandomWeights(Architecture architecture, TrainingExperiments experiments)
+    {
+        var network = new DiffusionNetwork(architecture with { DenoiserWidth = 10 });
         float[] weights = [.. network.Parameters.Initialize(1)
             .Zip(Differences.Draw(new Random(1), network.Parameters.Length, 0.25f), (start, nudge) => start + nudge)];
-        return new TrainedModel(network, weights, plan.Experiments, TrainingSummary.None);
+        return new TrainedModel(network, weights, experiments, TrainingSummary.None);
+    }
+
+    /// <summary>A small network for the reduced trellis, with random weights or with those of no training.</summary>
+    public static TrainedModel ForReducedTrellis(DetectorErrorModel noise, bool isTrained)
+    {
+        TrainingPlan plan = new(Tiny with { NoiseModels = [noise] }, rows: null, start: null);
+        EncoderSettings settings = plan.Network.Architecture.Encoder.ForReducedTrellis(plan.Experiments);
+        TrainedModel model = WithRandomWeights(plan.Network.Architecture with { Encoder = settings }, plan.Experiments);
+        return isTrained ? model : UntrainedGuide.Of(model);
     }
 
     public static NetworkKind KindOf(EncoderSettings settings) => settings switch

@@ -6,7 +6,10 @@ namespace DiffQec.Tests.Measurements;
 public sealed class SoftDecodingTests
 {
     public static TheoryData<string> Decoders =>
-        ["Matching", "CorrelatedMatching", "BeliefMatching", "OrderedStatistics", "Pretrained", "Guided", "Summed"];
+    [
+        "Matching", "CorrelatedMatching", "BeliefMatching", "OrderedStatistics",
+        "Pretrained", "Guided", "Summed", "Reduced",
+    ];
 
     [Fact]
     public void SoftValuesGiveTheExactPosteriorOfTheCircuitThatHasThem()
@@ -176,6 +179,8 @@ public sealed class SoftDecodingTests
             noise.DetectorCount,
             noise,
             window: window),
+        "Reduced" => new(
+            new TrainedRecipe(ForReducedTrellis(noise, isTrained: false), new()), noise.DetectorCount, noise),
         _ => ShotDecoder.Create(noise, Enum.Parse<ClassicalDecoder>(name), window: window),
     };
 }

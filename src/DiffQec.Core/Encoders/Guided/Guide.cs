@@ -11,8 +11,10 @@ internal sealed class Guide(GuidedLayout layout, DiffQecEffort effort) : Encoder
     private readonly int _outputChannels = layout.Settings.OutputChannels(effort);
     private readonly BeliefPropagation _propagation = new(layout.Beliefs(effort));
     private readonly Dictionary<TrellisModel, TrellisSolver> _sums = new(ReferenceEqualityComparer.Instance);
+    private readonly ReducedSolver? _reduced =
+        layout.Reduced(effort) is ReducedModel reduced ? new(reduced, layout.Problem.SolvedCount) : null;
 
-    /// <summary>[shot, variable], and for a sum over one basis [shot, error].</summary>
+    /// <summary>[shot, variable], and for a sum over one basis [shot, output of its graph].</summary>
     private float[] _beliefs = [];
     private float[] _extrinsic = [];
     private float[] _priors = [];
@@ -22,9 +24,10 @@ internal sealed class Guide(GuidedLayout layout, DiffQecEffort effort) : Encoder
 
     public ISolver Solver { get; } = layout.Problem.CreateSolver();
 
-    /// <summary>The trellis, where it decides in the place of <see cref="Solver"/>.</summary>
-    public TrellisSolver? Sum { get; private set; } =
-        layout.Sums(effort) ? new(layout.Problem.Trellis!, layout.Problem.Graph!) : null;
+    /// <summary>The full trellis, where it decides in the place of <see cref="Solver"/>.</summary>
+    public TrellisSolver? Sum { get; private set; } = layout.Sums(effort) && layout.Reduced(effort) is null
+        ? new(layout.Problem.Trellis!, layout.Problem.Graph!)
+        : null;
 
     /// <inheritdoc cref="SolverShot.Margin"/>
     public float Margin { get; } = layout.Settings.PriorChannels == 0 ? 0 : effort switch
@@ -34,7 +37,9 @@ internal sealed class Guide(GuidedLayout layout, DiffQecEffort effort) : Encoder
         _ => 2.5f,
     };
 
-    private int ErrorCount => Sum?.Model.Errors?.OutputCount ?? 0;
+    private BeliefGraph? ExtrinsicGraph => _reduced?.Model.Main.Beliefs ?? Sum?.Model.Errors;
+
+    private int ExtrinsicCount => ExtrinsicGraph?.OutputCount ?? 0;
 
     /// <summary>From the next shots on, <see cref="Sum"/> is over this model, such as one of the patches.</summary>
     public void SumOver(TrellisModel model)
@@ -46,9 +51,15 @@ internal sealed class Guide(GuidedLayout layout, DiffQecEffort effort) : Encoder
     public override void Prepare(in Syndromes shots)
     {
         Span<float> beliefs = GrowingBuffer.Take(ref _beliefs, shots.Count * _variables);
-        ExtrinsicBeliefs extrinsic = Sum?.Model is { Errors: BeliefGraph errors } split
-            ? new(errors, split.FirstDetectors, GrowingBuffer.Take(ref _extrinsic, shots.Count * ErrorCount))
-            : default;
+        Span<float> outputs = GrowingBuffer.Take(ref _extrinsic, shots.Count * ExtrinsicCount);
+
+        // Only the heads are asked about shares of events, unless a full sum trains on them.
+        ExtrinsicBeliefs extrinsic = ExtrinsicGraph is null || (_reduced is not null && shots.Packed.IsEmpty)
+            ? default
+            : new(ExtrinsicGraph, (Sum?.Model ?? Layout.Problem.Trellis!).FirstDetectors, outputs)
+            {
+                Stage = _reduced?.Exchange,
+            };
         _propagation.Run(shots, _settings.Iterations, _settings.Damping, beliefs, _variables, extrinsic);
         _priorCount = shots.Priors.Width;
         shots.Priors.Of(shots.Count).CopyTo(GrowingBuffer.Take(ref _priors, shots.Count * _priorCount));
@@ -67,11 +78,27 @@ internal sealed class Guide(GuidedLayout layout, DiffQecEffort effort) : Encoder
         }
     }
 
+    public override void Solve(in Syndromes shots, BatchRange range, ReadOnlySpan<float> output)
+    {
+        if (_reduced is null)
+        {
+            return;
+        }
+
+        for (int place = 0, shot = range.First; place < range.Count; place++, shot++)
+        {
+            _reduced.Set(place, ForSum(new(shots.PackedOf(shot), shot, range, output), _outputChannels));
+        }
+
+        _reduced.Solve(shots.Packed[(range.First * Bits.ByteCount(shots.DetectorCount))..], range.Count);
+    }
+
     public override void Conclude(in EncodedShot shot, int heads, ShotEvidence evidence)
     {
-        if (Sum is not null)
+        float? summed = _reduced?.LogOdds(shot.Index - shot.Range.First) ?? Sum?.Solve(ForSum(shot, _outputChannels));
+        if (summed is float sum)
         {
-            evidence.SetIndependent([_settings.SumScale * Sum.Solve(ForSum(shot, _outputChannels))]);
+            evidence.SetIndependent([_settings.SumScale * sum]);
             return;
         }
 
@@ -82,7 +109,7 @@ internal sealed class Guide(GuidedLayout layout, DiffQecEffort effort) : Encoder
     public SolverShot ForSolver(scoped in EncodedShot shot) =>
         View(shot, _outputChannels, 0, _settings.SolvedChannels);
 
-    /// <summary>What <see cref="Sum"/> gets from an output of so many channels, whose last are the priors'.</summary>
+    /// <summary>What a trellis gets from an output of so many channels, whose last are the priors'.</summary>
     public SolverShot ForSum(scoped in EncodedShot shot, int width) =>
         View(shot, width, width - _settings.PriorChannels, _settings.PriorChannels);
 
@@ -96,7 +123,7 @@ internal sealed class Guide(GuidedLayout layout, DiffQecEffort effort) : Encoder
                 (shot.Range.Size, width, start, channels),
                 shot.Index - shot.Range.First))
         {
-            Extrinsic = _extrinsic.AsSpan(shot.Index * ErrorCount, ErrorCount),
+            Extrinsic = _extrinsic.AsSpan(shot.Index * ExtrinsicCount, ExtrinsicCount),
             Priors = _priors.AsSpan(shot.Index * _priorCount, _priorCount),
         };
 }

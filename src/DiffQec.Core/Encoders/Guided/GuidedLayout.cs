@@ -74,17 +74,25 @@ internal sealed class GuidedLayout : InputLayout
             : CascadeBudget.ForDevice(effort, distance) with { Members = Settings.Heads };
     }
 
-    /// <summary>Where every shot pays for belief propagation, it leaves out the rarest errors.</summary>
+    /// <summary>
+    /// Where every shot pays for belief propagation, it leaves out the rarest errors. Priors that were learned on such
+    /// beliefs get them at every effort.
+    /// </summary>
     public BeliefGraph Beliefs(DiffQecEffort effort) =>
-        Settings.PriorChannels > 0 && Problem.CanCascade && SkipsEarlyStages(effort)
+        Settings.PriorChannels > 0
+        && Problem.CanCascade
+        && SkipsEarlyStages(Settings.AlwaysSums ? DiffQecEffort.Balanced : effort)
             ? _thinned ??= Problem.BeliefGraph.Thinned(ThinnedShare)
             : Problem.BeliefGraph;
 
     public override long[] OutputShape(int observables, DiffQecEffort effort) =>
         [Variables.PositionCount, -1, Settings.OutputChannels(effort)];
 
-    public override bool Sums(DiffQecEffort effort) =>
-        effort == DiffQecEffort.Best && Settings.PriorChannels > 0 && Problem.Trellis is not null;
+    public override bool Sums(DiffQecEffort effort) => Settings.GivesPriors(effort) && Problem.Trellis is not null;
+
+    /// <summary>What the reduced trellis sums, where it stands in for the full one.</summary>
+    public ReducedModel? Reduced(DiffQecEffort effort) =>
+        effort != DiffQecEffort.Best && Sums(effort) ? Problem.Reduced : null;
 
     public override Guide CreateHost(DiffQecEffort effort) => new(this, effort);
 
@@ -111,6 +119,6 @@ internal sealed class GuidedLayout : InputLayout
 
     // On a noisy device's longer shots the early stages settle so few that they cost more than an ensemble saves.
     private bool SkipsEarlyStages(DiffQecEffort effort) => IsOverRounds
-        && !Sums(effort)
+        && !(effort == DiffQecEffort.Best && Sums(effort))
         && !(_settlesEnough ??= EarlyStages.SettledShare(Problem) >= LeastSettledShare);
 }

@@ -8,6 +8,7 @@ internal sealed class GuidedRoundEncoder : ISyndromeEncoder
     private readonly Layer _shared;
     private readonly Layer _heads;
     private readonly Parameter _gains;
+    private readonly NoiseSensor? _sensor;
     private readonly Layer _feature;
     private Layer? _priors;
 
@@ -21,17 +22,15 @@ internal sealed class GuidedRoundEncoder : ISyndromeEncoder
         // Heads must start apart, or they would all learn the same.
         _heads = parameters.Outer("heads", [heads * solved, 1, 1, width], heads > 1 ? 0.3f : 0.02f);
         _gains = parameters.Add("gains", [heads, solved]);
-        Sensor = new NoiseSensor(parameters, settings);
+        _sensor = settings.ReducesTrellis ? null : new NoiseSensor(parameters, settings);
         _feature = parameters.Outer("feature", [featureWidth, width], 0.5f);
         _priors = settings.HasPriorHead ? parameters.Outer("priors", [settings.PriorChannels, 1, 1, width], 0) : null;
     }
 
-    public NoiseSensor Sensor { get; }
-
     public ISyndromeEncoder At(DiffQecEffort effort)
     {
         var copy = (GuidedRoundEncoder)MemberwiseClone();
-        copy._priors = effort == DiffQecEffort.Best ? _priors : null;
+        copy._priors = _settings.GivesPriors(effort) ? _priors : null;
         return copy;
     }
 
@@ -43,12 +42,12 @@ internal sealed class GuidedRoundEncoder : ISyndromeEncoder
 
         // Sampled errors teach the shared correction directly. The heads learn their own parts through the matching.
         T shared = RoundBackbone.Read(ops, hidden, _shared);
-        T shifts = Sensor.PriorShifts(ops, events);
+        T? shifts = _sensor?.PriorShifts(ops, events);
         T own = ops.Reshape(RoundBackbone.Read(ops, hidden, _heads), 0, 0, _settings.Heads, -1);
         T rescaled = ops.Multiply(ops.Reshape(solved, 0, 0, 1, -1), ops.Value(_gains));
-        T sensed = Sensor.Correction(ops, shifts);
-        T corrections = ops.Reshape(
-            ops.Add(ops.Add(own, rescaled), ops.Reshape(ops.Add(shared, sensed), 0, 0, 1, -1)), 0, 0, -1);
+        T? sensed = _sensor?.Correction(ops, shifts!);
+        T apart = ops.Add(own, rescaled), common = sensed is null ? shared : ops.Add(shared, sensed);
+        T corrections = ops.Reshape(ops.Add(apart, ops.Reshape(common, 0, 0, 1, -1)), 0, 0, -1);
         corrections = _priors is null ? corrections : ops.Concat(corrections, Priors(ops, hidden, sensed));
         return new EncoderOutputs<T>(
             ops.Linear(ops.Mean(ops.FromImage(hidden), 0), _feature),
@@ -59,9 +58,10 @@ internal sealed class GuidedRoundEncoder : ISyndromeEncoder
 
     /// <summary>Only the corrections for the trellis: [round, shot, slot].</summary>
     public T Priors<T>(ITensorOps<T> ops, IEncoderInputs<T> inputs)
+        where T : class
     {
         (T events, _, T hidden) = Trunk(ops, inputs);
-        return Priors(ops, hidden, Sensor.Correction(ops, Sensor.PriorShifts(ops, events)));
+        return Priors(ops, hidden, _sensor?.Correction(ops, _sensor.PriorShifts(ops, events)));
     }
 
     private (T Events, T Beliefs, T Hidden) Trunk<T>(ITensorOps<T> ops, IEncoderInputs<T> inputs)
@@ -73,9 +73,15 @@ internal sealed class GuidedRoundEncoder : ISyndromeEncoder
     }
 
     // The sensor knows only the solved slots.
-    private T Priors<T>(ITensorOps<T> ops, T hidden, T sensed)
+    private T Priors<T>(ITensorOps<T> ops, T hidden, T? sensed)
+        where T : class
     {
         (T priors, int solved) = (RoundBackbone.Read(ops, hidden, _priors!), _settings.SolvedSlots);
+        if (sensed is null)
+        {
+            return priors;
+        }
+
         T first = ops.Add(ops.Slice(priors, 0, solved), sensed);
         int others = _settings.PriorChannels - solved;
         return others == 0 ? first : ops.Concat(first, ops.Slice(priors, solved, others));

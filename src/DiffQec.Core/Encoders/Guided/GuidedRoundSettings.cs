@@ -22,12 +22,20 @@ internal sealed record GuidedRoundSettings : GuidedSettings
     /// <summary>Whether it gives the trellis its priors. Such a model's ensemble also stops once it is clear.</summary>
     public bool HasPriorHead { get; init; }
 
+    /// <summary>
+    /// Whether the reduced trellis takes the ensemble's place below the best effort. Such a network has no
+    /// <see cref="NoiseSensor"/>, since hidden events teach its trunk the same, and corrects only the solved slots.
+    /// </summary>
+    public bool ReducesTrellis { get; init; }
+
     /// <summary>The share of its log-odds by which the trellis was too sure of the held-back rows.</summary>
     public float Overconfidence { get; init; }
 
+    internal override bool AlwaysSums => ReducesTrellis;
+
     internal override float SumScale => 1 - Overconfidence;
 
-    internal override int PriorChannels => HasPriorHead ? SlotNames.Length : 0;
+    internal override int PriorChannels => ReducesTrellis ? SolvedSlots : HasPriorHead ? SlotNames.Length : 0;
 
     internal override SiteGrid Sites => Grid;
 
@@ -38,6 +46,7 @@ internal sealed record GuidedRoundSettings : GuidedSettings
     internal override bool IsValid =>
         base.IsValid
         && Solver == SolverKind.Matching
+        && (HasPriorHead || !ReducesTrellis)
         && Overconfidence is > -100 and < 1
         && Grid.Count <= MostSites
         && SlotNames.All(name => name is not null)
@@ -80,6 +89,13 @@ internal sealed record GuidedRoundSettings : GuidedSettings
         Grid.Count <= 12 ? this
         : effort == DiffQecEffort.Best ? this with { Width = 96, Heads = 4 }
         : this with { Width = 48, Depth = 3 };
+
+    // Its one head only explains shots, and the exchange does better than further iterations.
+    internal override EncoderSettings ForReducedTrellis(TrainingExperiments experiments) =>
+        experiments.NoiseModels.MaxBy(noise => noise.DetectorCount) is DetectorErrorModel longest
+        && new DecodingProblem(longest, Solver).Reduced is not null
+            ? this with { ReducesTrellis = true, Width = 32, Depth = 3, Heads = 1, Iterations = 2, LinkedEvents = [] }
+            : this;
 
     // A few rows can only adjust what the samples have taught. Many can teach the device anew.
     internal override FineTuningRecipe FineTuning(long rows)

@@ -22,7 +22,7 @@ internal abstract record GuidedSettings : EncoderSettings
     /// <summary>Whether only the shots that matching leaves in doubt come to the network.</summary>
     public bool Cascades { get; init; }
 
-    /// <summary>The channels after the heads' that correct the trellis's priors at the best effort, if any.</summary>
+    /// <summary>The channels after the heads' that correct the trellis's priors, if any.</summary>
     internal virtual int PriorChannels => 0;
 
     /// <summary>What the trellis's log-odds are multiplied by.</summary>
@@ -90,8 +90,11 @@ internal abstract record GuidedSettings : EncoderSettings
     // It is larger than the others and starts nearer the goal, so it overfits sooner.
     internal override FineTuningRecipe FineTuning(long rows) => new(Rate: 0.06, Passes: 4);
 
+    internal bool GivesPriors(DiffQecEffort effort) =>
+        PriorChannels > 0 && (effort == DiffQecEffort.Best || AlwaysSums);
+
     internal int OutputChannels(DiffQecEffort effort) =>
-        (Heads * SolvedChannels) + (effort == DiffQecEffort.Best ? PriorChannels : 0);
+        (Heads * SolvedChannels) + (GivesPriors(effort) ? PriorChannels : 0);
 
     internal sealed override EncoderSettings Resized(int? width, int? depth, int? heads) =>
         (GuidedSettings)base.Resized(width, depth, heads) with

@@ -17,6 +17,19 @@ internal static unsafe class BeliefOutputs<T>
     /// </summary>
     private const float KeptError = 0.05f;
 
+    /// <summary>Writes the outputs of the first lanes to [shot * stride + output].</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void ReadRows(BeliefGraph graph, T* variableOdds, int shots, Span<float> logOdds, int stride)
+    {
+        Span<T> tile = stackalloc T[LaneWidth.Tile];
+        for (int output = 0; output < graph.OutputCount; output += tile.Length)
+        {
+            Span<T> outputs = tile[..Math.Min(tile.Length, graph.OutputCount - output)];
+            Read(graph, variableOdds, output, outputs);
+            LaneWidth.Transpose<T>(outputs, shots, logOdds[output..], stride);
+        }
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Read(BeliefGraph graph, T* variableOdds, int firstOutput, Span<T> logOdds)
     {

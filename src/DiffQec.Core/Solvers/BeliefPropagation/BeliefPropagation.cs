@@ -59,7 +59,9 @@ internal sealed class BeliefPropagation(BeliefGraph graph, int lanes)
             where T : unmanaged, ILanes<T>
         {
             ArgumentOutOfRangeException.ThrowIfLessThan(stride, graph.OutputCount);
-            var kernel = new SumProduct<T>(graph.Tanner);
+            IExtrinsicStage? stage = _extrinsic.Stage;
+            int kept = stage is null ? 0 : graph.PriorOdds.Length;
+            var kernel = new SumProduct<T>(graph.Tanner, kept, stage?.Room ?? 0);
             var syndrome = new Span<float>(kernel.Syndrome, graph.DetectorCount * T.Count);
             for (int first = 0; first < _shots.Count; first += T.Count)
             {
@@ -76,8 +78,9 @@ internal sealed class BeliefPropagation(BeliefGraph graph, int lanes)
                     Vary(_shots.Priors[first + lane], (float*)kernel.Odds + lane, T.Count);
                 }
 
+                new Span<T>(kernel.Odds, kept).CopyTo(new(kernel.Spare, kept));
                 kernel.Run(iterations, damping);
-                Read(graph, kernel.Odds, used, _logOdds[(first * stride)..], stride);
+                BeliefOutputs<T>.ReadRows(graph, kernel.Odds, used, _logOdds[(first * stride)..], stride);
                 if (_extrinsic.Graph is BeliefGraph other)
                 {
                     foreach (int detector in Bits.Ones(_extrinsic.Forgotten))
@@ -85,22 +88,11 @@ internal sealed class BeliefPropagation(BeliefGraph graph, int lanes)
                         kernel.Forget(detector);
                     }
 
-                    int outputs = other.OutputCount;
-                    Read(other, kernel.Odds, used, _extrinsic.LogOdds[(first * outputs)..], outputs);
+                    int bytes = Bits.ByteCount(graph.DetectorCount), outputs = other.OutputCount;
+                    stage?.Run(_shots.Packed[(first * bytes)..], used, kernel.Spare, kernel.Odds, kernel.Later);
+                    T* odds = stage is null ? kernel.Odds : kernel.Spare;
+                    BeliefOutputs<T>.ReadRows(other, odds, used, _extrinsic.LogOdds[(first * outputs)..], outputs);
                 }
-            }
-        }
-
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        private static unsafe void Read<T>(BeliefGraph graph, T* odds, int shots, Span<float> logOdds, int stride)
-            where T : unmanaged, ILanes<T>
-        {
-            Span<T> tile = stackalloc T[LaneWidth.Tile];
-            for (int output = 0; output < graph.OutputCount; output += tile.Length)
-            {
-                Span<T> outputs = tile[..Math.Min(tile.Length, graph.OutputCount - output)];
-                BeliefOutputs<T>.Read(graph, odds, output, outputs);
-                LaneWidth.Transpose<T>(outputs, shots, logOdds[output..], stride);
             }
         }
 
@@ -133,20 +125,4 @@ internal sealed class BeliefPropagation(BeliefGraph graph, int lanes)
             }
         }
     }
-}
-
-/// <summary>
-/// Further outputs of the same run, which leave out what some detectors have told the errors. They are the priors for a
-/// solver that reads those detectors itself, and would count them twice under posteriors.
-/// </summary>
-/// <param name="graph">The same model with those outputs.</param>
-/// <param name="forgotten">The detectors, packed.</param>
-/// <param name="logOdds">Receives the outputs: [shot, output].</param>
-internal readonly ref struct ExtrinsicBeliefs(BeliefGraph graph, ReadOnlySpan<byte> forgotten, Span<float> logOdds)
-{
-    public BeliefGraph? Graph { get; } = graph;
-
-    public ReadOnlySpan<byte> Forgotten { get; } = forgotten;
-
-    public Span<float> LogOdds { get; } = logOdds;
 }

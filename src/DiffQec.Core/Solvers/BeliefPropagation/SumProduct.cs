@@ -27,13 +27,17 @@ internal readonly unsafe ref struct SumProduct<T>
     private readonly T* _messages;
     private readonly T* _errors;
 
-    public SumProduct(TannerGraph graph)
+    /// <param name="graph">The variables and the detectors.</param>
+    /// <param name="spare">How many vectors to set aside for the caller.</param>
+    /// <param name="later">How many more it may use at <see cref="Later"/>.</param>
+    public SumProduct(TannerGraph graph, int spare = 0, int later = 0)
     {
         _graph = graph;
-        long vectors = (long)graph.DetectorCount + graph.VariableCount + (2L * graph.LargestDegree) + graph.Starts[^1];
-        Syndrome = (T*)LaneMemory.Reserve(vectors * T.Count);
+        long vectors = (long)graph.DetectorCount + graph.VariableCount + (2L * graph.LargestDegree) + spare;
+        Syndrome = (T*)LaneMemory.Reserve((vectors + Math.Max(graph.Starts[^1], later)) * T.Count);
         Odds = Syndrome + graph.DetectorCount;
-        _errors = Odds + graph.VariableCount;
+        Spare = Odds + graph.VariableCount;
+        _errors = Spare + spare;
         _messages = _errors + (2 * graph.LargestDegree);
     }
 
@@ -42,6 +46,11 @@ internal readonly unsafe ref struct SumProduct<T>
 
     /// <summary>The priors before <see cref="Run"/>, and the posteriors after it: [variable].</summary>
     public T* Odds { get; }
+
+    public T* Spare { get; }
+
+    /// <summary>The place of the messages, for the caller to use once it is done with them.</summary>
+    public T* Later => _messages;
 
     public void LoadPriors(float[] priors)
     {

@@ -8,13 +8,13 @@ namespace Microsoft.ML.DiffQec;
 /// </summary>
 internal sealed class BasisExchange
 {
-    // Marginals are single-precision sums, so they say no more than this of a variable.
-    private const float LeastRatio = 1e-5f;
-
     // The two bases share short loops, so each hears its own evidence back. The first sum gets this share of what
     // belief propagation has added to the log-odds, and the second keeps this share of each prior whatever it is told.
-    private const float Trust = 0.6f;
-    private const float KeptPrior = 0.1f;
+    public const float Trust = 0.6f;
+    public const float KeptPrior = 0.1f;
+
+    // Marginals are single-precision sums, so they say no more than this of a variable.
+    private const float LeastRatio = 1e-5f;
 
     private readonly Projection _main;
     private readonly Projection _side;

@@ -15,17 +15,7 @@ internal sealed class CorrectedSum
 
     public CorrectedSum(Projection projection, MatchingGraph graph)
     {
-        IndexLists.Builder edges = new();
-        for (int variable = 0; variable < projection.VariableCount; variable++)
-        {
-            edges.Add(Array.FindAll(
-                [.. graph.ErrorEdges[projection.VariableErrors[variable][0]]],
-                (int edge) => graph.EdgeDetectors[edge] is not [int end, ..] ends
-                    || Bits.Get(projection.Detectors, end)
-                    || Bits.Get(projection.Detectors, ends[^1])));
-        }
-
-        (_edges, _trellis) = (edges.Build(), new(projection.Plan));
+        (_edges, _trellis) = (projection.Edges(graph), new(projection.Plan));
         (_logOdds, _slopes) = (new float[_edges.Count], new float[_edges.Count]);
         _classes = new float[1 << projection.Plan.ObservableCount];
     }

@@ -11,8 +11,8 @@ namespace Microsoft.ML.DiffQec;
 /// <param name="Plan">The order of the sum over the variables.</param>
 internal sealed record Projection(byte[] Detectors, IndexLists VariableErrors, TrellisPlan Plan)
 {
-    // Larger odds say no more in single precision, and their products could overflow.
-    private const float MostOdds = 1e5f;
+    /// <summary>Larger odds say no more in single precision, and their products could overflow.</summary>
+    public const float MostOdds = 1e5f;
 
     public int VariableCount => VariableErrors.Count;
 
@@ -70,6 +70,22 @@ internal sealed record Projection(byte[] Detectors, IndexLists VariableErrors, T
         }
 
         return new(seen, errors.Build(), Plan.Narrowed(detectors.Build(), model.DetectorCount));
+    }
+
+    /// <summary>The edges of the model's graph that each variable holds.</summary>
+    public IndexLists Edges(MatchingGraph graph)
+    {
+        IndexLists.Builder edges = new();
+        for (int variable = 0; variable < VariableCount; variable++)
+        {
+            edges.Add(Array.FindAll(
+                [.. graph.ErrorEdges[VariableErrors[variable][0]]],
+                (int edge) => graph.EdgeDetectors[edge] is not [int end, ..] ends
+                    || Bits.Get(Detectors, end)
+                    || Bits.Get(Detectors, ends[^1])));
+        }
+
+        return edges.Build();
     }
 
     /// <summary>Gives each variable's odds. It bounds those of the errors first.</summary>

@@ -63,6 +63,12 @@ internal sealed class TrellisPlan
         return new(planner.Run(order, int.MaxValue)!, detectors.Count, 0);
     }
 
+    /// <summary>The same steps, with a new number for each variable.</summary>
+    public TrellisPlan Renumbered(int[] numbers) => new(
+        Array.ConvertAll(Steps, step => step.Variable < 0 ? step : step with { Variable = numbers[step.Variable] }),
+        VariableCount,
+        ObservableCount);
+
     /// <summary>Says what a model has passed, and what decodes it instead.</summary>
     public static string Fallback(DetectorErrorModel model, int mostBits, string instead) => string.Create(
         System.Globalization.CultureInfo.InvariantCulture,
